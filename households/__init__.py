@@ -1,0 +1,1 @@
+"""Price and weather in, kW out."""

@@ -1,0 +1,1 @@
+"""Meter files in, clean minute profiles out."""

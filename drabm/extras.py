@@ -1,0 +1,17 @@
+"""Imports of optional dependencies."""
+
+import importlib
+from types import ModuleType
+
+from pecan_profiles.errors import InputError
+
+
+def require(module: str, extra: str) -> ModuleType:
+    """Import `module`, or say which extra provides it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"This needs {module}, which comes with drabm's '{extra}' extra. "
+            f'In a clone of drabm, run: pip install ".[{extra}]"'
+        ) from error

@@ -1,1 +1,24 @@
 """Meter files in, clean minute profiles out."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pecan_profiles.errors import InputError
+    from pecan_profiles.library import ProfileLibrary
+    from pecan_profiles.synthetic import synthetic_library
+
+__all__ = ["InputError", "ProfileLibrary", "synthetic_library"]
+
+_MODULES = {
+    "InputError": "errors",
+    "ProfileLibrary": "library",
+    "synthetic_library": "synthetic",
+}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that catching InputError does not load pandas."""
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)

@@ -1,0 +1,62 @@
+"""Numbers as people and spreadsheets write them."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pecan_profiles.errors import InputError
+
+EMPTY_CELLS = ["", "na", "n/a", "#n/a", "nan", "null", "none", "\\n", "-", "--", "?"]
+
+_GROUPED = r"^[-+]?[1-9]\d{0,2}(%s\d{3})+(%s\d*)?$"
+_NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
+# A mark that is not followed by exactly three digits, or follows a zero, cannot group thousands.
+_DECIMAL = r"^[-+]?((0?|\d{4,}|\d+(OTHER\d{3})+)MARK\d+|\d+MARK(\d{1,2}|\d{4,}))([eE][-+]?\d+)?$"
+
+
+def decimal_mark(columns: Iterable[pa.Array], delimiter: str, name: str) -> str:
+    """The decimal mark that the text cells of one table show."""
+    cells = _tidy(pc.unique(pa.chunked_array(list(columns), pa.string())))
+    with_comma = cells.filter(pc.match_substring_regex(cells, r"^[-+]?[\d.]*,[\d,.eE+-]+$"))
+    if not len(with_comma):
+        return "."
+    commas = _count(with_comma, _DECIMAL.replace("MARK", ",").replace("OTHER", r"\."))
+    points = _count(cells, _DECIMAL.replace("MARK", r"\.").replace("OTHER", ","))
+    if commas or points:
+        return "," if commas > points or (commas and delimiter == ";") else "."
+    if delimiter in ",;":
+        return "." if delimiter == "," else ","
+    raise InputError(
+        f"{name}: the comma in {with_comma[0].as_py()!r} may mark decimals or thousands. "
+        "Save the numbers with decimal points and no thousands separator."
+    )
+
+
+def to_floats(cells: pa.Array, decimal: str) -> tuple[np.ndarray, np.ndarray]:
+    """Text cells as floats, NaN where there is none, and a mask of those that hold other text."""
+    encoded = pc.dictionary_encode(cells.fill_null(""))
+    text = _tidy(encoded.dictionary)
+    empty = pc.is_in(pc.utf8_lower(text), pa.array(EMPTY_CELLS))
+    group, mark = (r"\.", ",") if decimal == "," else (",", r"\.")
+    grouped = pc.match_substring_regex(text, _GROUPED % (group, mark))
+    text = pc.if_else(grouped, pc.replace_substring_regex(text, group, ""), text)
+    if decimal == ",":
+        text = pc.replace_substring(text, ",", ".")
+    is_number = pc.match_substring_regex(text, _NUMBER)
+    values = pc.if_else(is_number, text, "nan").cast(pa.float64()).to_numpy()
+    unreadable = ~np.isfinite(values) & ~empty.to_numpy(zero_copy_only=False)
+    rows = encoded.indices.to_numpy()
+    return np.where(unreadable, np.nan, values)[rows], unreadable[rows]
+
+
+def _tidy(cells: pa.Array) -> pa.Array:
+    cells = pc.replace_substring(pc.utf8_trim_whitespace(cells), "\u2212", "-")
+    cells = pc.replace_substring_regex(cells, r"^'|^=?\"|\"$", "")  # a spreadsheet's text marks
+    cells = pc.replace_substring_regex(cells, r"^\(([\d.,]+)\)$", r"-\1")
+    return pc.replace_substring_regex(cells, "(\\d)[ '\u2019\u00a0\u202f](\\d{3})", r"\1\2")
+
+
+def _count(cells: pa.Array, pattern: str) -> int:
+    return pc.sum(pc.match_substring_regex(cells, pattern)).as_py() or 0

@@ -1,0 +1,94 @@
+"""Synthetic inflexible load, for runs with no meter data.
+
+A day is a standby level, a cycling fridge, spells of lights and electronics, and short bursts of
+cooking. The constants are fitted to summary figures of 699 days of two UK homes without their wet
+appliances (REFIT; Murray, Stankovic and Stankovic, 2017; CC BY 4.0). The spread between homes, the
+later weekend morning and the winter rise are assumptions.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from pecan_profiles.library import MINUTES, RATED_KINDS, ProfileLibrary
+
+HOMES = 40
+DAYS_PER_HOME = 26
+
+
+class _Activity(NamedTuple):
+    starts_per_day: float
+    mean_minutes: float
+    median_kw: float
+    spread: float  # of the logarithm of the power
+
+
+STANDBY_KW = 0.10
+FRIDGE_KW = 0.085
+SPELLS = _Activity(starts_per_day=11.0, mean_minutes=85.0, median_kw=0.16, spread=0.55)
+BURSTS = _Activity(starts_per_day=8.0, mean_minutes=3.5, median_kw=2.0, spread=0.35)
+MEALS = _Activity(starts_per_day=0.7, mean_minutes=35.0, median_kw=2.2, spread=0.35)
+# The relative chance that an activity starts in each 3-hour block from midnight.
+STARTS_BY_BLOCK = np.array([0.1, 0.35, 1.7, 0.85, 0.95, 1.8, 1.5, 0.45])
+HOME_SPREAD = 0.15
+WINTER_RISE = 0.12
+WEEKEND_DELAY_MINUTES = 60
+
+
+def synthetic_library(seed: int) -> ProfileLibrary:
+    """About a thousand synthetic home-days, spread over one year. They have no solar."""
+    rng = np.random.default_rng(seed)
+    days = HOMES * DAYS_PER_HOME
+    home_index = np.repeat(np.arange(HOMES), DAYS_PER_HOME)
+    day_of_year = np.tile(np.arange(DAYS_PER_HOME) * 14, HOMES) + rng.integers(14, size=days)
+    dates = np.datetime64("2018-01-01") + day_of_year.astype("timedelta64[D]")
+
+    size = _spread_evenly(rng, HOME_SPREAD)[home_index]
+    busyness = size * (1 + WINTER_RISE * np.cos(2 * np.pi * (day_of_year - 15) / 365))
+    standby_kw = STANDBY_KW * _spread_evenly(rng, 0.35)[home_index]
+    load_kw = standby_kw[:, None] + _fridge_kw(rng, days)
+    for activity in (SPELLS, BURSTS, MEALS):
+        load_kw += _activity_kw(rng, activity, busyness, weekend=~np.is_busday(dates))
+
+    homes = pd.DataFrame({"home": [f"synthetic-{number + 1}" for number in range(HOMES)]})
+    homes[["floor_area_m2", *(f"{kind}_kw" for kind in RATED_KINDS)]] = np.nan
+    note = (
+        "The inflexible load is synthetic: generated to fit summary figures of two UK homes "
+        "(REFIT), not measured."
+    )
+    return ProfileLibrary(
+        load_kw.astype(np.float32), None, home_index, dates, homes, True, (note,), {}
+    )
+
+
+def _spread_evenly(rng: np.random.Generator, spread: float) -> np.ndarray:
+    """A factor for each home, shuffled and not sampled, so that every seed has the same mean."""
+    return rng.permutation(np.exp(spread * np.sqrt(3) * np.linspace(-1, 1, HOMES)))
+
+
+def _fridge_kw(rng: np.random.Generator, days: int) -> np.ndarray:
+    period = rng.integers(45, 90, (days, 1), np.int16)
+    minute = np.arange(MINUTES, dtype=np.int16) + rng.integers(0, MINUTES, (days, 1), np.int16)
+    return FRIDGE_KW * (minute % period < period * 2 // 5)
+
+
+def _activity_kw(
+    rng: np.random.Generator, activity: _Activity, busyness: np.ndarray, weekend: np.ndarray
+) -> np.ndarray:
+    """Rectangles of power. One that passes midnight wraps round, so days join without a step."""
+    days = len(busyness)
+    day = np.repeat(np.arange(days), rng.poisson(activity.starts_per_day * busyness))
+    chance = np.interp(
+        np.arange(MINUTES), np.arange(90, MINUTES, 180), STARTS_BY_BLOCK, period=1440
+    )
+    start = rng.choice(MINUTES, len(day), p=chance / chance.sum())
+    start += WEEKEND_DELAY_MINUTES * (weekend[day] & (start < 9 * 60))
+    minutes = rng.gamma(2, activity.mean_minutes / 2, len(day)).round().clip(1, MINUTES - 1)
+    end = start + minutes.astype(int)
+    power_kw = activity.median_kw * rng.lognormal(0, activity.spread, len(day))
+    steps_kw = np.zeros((days, MINUTES))
+    np.add.at(steps_kw, (day, start), power_kw)
+    np.add.at(steps_kw, (day, end % MINUTES), -power_kw)
+    np.add.at(steps_kw, (day, 0), power_kw * (end >= MINUTES))
+    return steps_kw.cumsum(axis=1)

@@ -6,13 +6,26 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from pecan_profiles.errors import InputError
     from pecan_profiles.library import ProfileLibrary
+    from pecan_profiles.meters import MeterData
+    from pecan_profiles.options import ReadOptions
+    from pecan_profiles.reader import read_meters
     from pecan_profiles.synthetic import synthetic_library
 
-__all__ = ["InputError", "ProfileLibrary", "synthetic_library"]
+__all__ = [
+    "InputError",
+    "MeterData",
+    "ProfileLibrary",
+    "ReadOptions",
+    "read_meters",
+    "synthetic_library",
+]
 
 _MODULES = {
     "InputError": "errors",
+    "MeterData": "meters",
     "ProfileLibrary": "library",
+    "ReadOptions": "options",
+    "read_meters": "reader",
     "synthetic_library": "synthetic",
 }
 

@@ -16,18 +16,21 @@ _NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 _DECIMAL = r"^[-+]?((0?|\d{4,}|\d+(OTHER\d{3})+)MARK\d+|\d+MARK(\d{1,2}|\d{4,}))([eE][-+]?\d+)?$"
 
 
-def decimal_mark(columns: Iterable[pa.Array], delimiter: str, name: str) -> str:
-    """The decimal mark that the text cells of one table show."""
+def decimal_mark(columns: Iterable[pa.Array], delimiter: str, name: str, so_far: str = ".") -> str:
+    """The decimal mark that the text cells of one table show, after others showed `so_far`."""
     cells = _tidy(pc.unique(pa.chunked_array(list(columns), pa.string())))
     with_comma = cells.filter(pc.match_substring_regex(cells, r"^[-+]?[\d.]*,[\d,.eE+-]+$"))
-    if not len(with_comma):
+    if not len(with_comma) and so_far == ".":
         return "."
     commas = _count(with_comma, _DECIMAL.replace("MARK", ",").replace("OTHER", r"\."))
     points = _count(cells, _DECIMAL.replace("MARK", r"\.").replace("OTHER", ","))
     if commas or points:
         return "," if commas > points or (commas and delimiter == ";") else "."
-    if delimiter in ",;":
-        return "." if delimiter == "," else ","
+    if so_far == "," or delimiter == ";":
+        return ","
+    # Thousands separators would leave smaller numbers bare, and fixed decimals would not.
+    if _count(cells, r"^[-+]?([1-9]\d{0,2}|\d{1,3}(,\d{3}){2,})$") and delimiter == ",":
+        return "."
     raise InputError(
         f"{name}: the comma in {with_comma[0].as_py()!r} may mark decimals or thousands. "
         "Save the numbers with decimal points and no thousands separator."

@@ -22,8 +22,10 @@ def zone(timezone: str) -> zoneinfo.ZoneInfo:
 
 def to_clock(utc_s: np.ndarray, timezone: str) -> np.ndarray:
     """What the local clock shows at each instant."""
-    instants = pd.DatetimeIndex(utc_s.astype("datetime64[s]"), tz="UTC")
-    return instants.tz_convert(zone(timezone)).tz_localize(None).to_numpy("datetime64[s]").view(int)
+    before, after = _offsets_around(utc_s, timezone)
+    near = before != after
+    before[near] = _offsets(utc_s[near], timezone)
+    return utc_s + before
 
 
 def to_utc(clock_s: np.ndarray, timezone: str) -> tuple[np.ndarray, np.ndarray]:
@@ -32,14 +34,25 @@ def to_utc(clock_s: np.ndarray, timezone: str) -> tuple[np.ndarray, np.ndarray]:
     They are equal on most days. In the hour that autumn repeats, first < last. In the hour that
     spring skips, first > last.
     """
-    days, day_of = np.unique(clock_s // DAY_S, return_inverse=True)
-    probes = np.stack([(days - 1) * DAY_S, (days + 2) * DAY_S])
-    before, after = to_clock(probes.ravel(), timezone).reshape(2, -1) - probes
-    first, last = clock_s - before[day_of], clock_s - after[day_of]
+    before, after = _offsets_around(clock_s, timezone)
+    first, last = clock_s - before, clock_s - after
     near = np.flatnonzero(first != last)
-    first_fits = to_clock(first[near], timezone) == clock_s[near]
-    last_fits = to_clock(last[near], timezone) == clock_s[near]
+    first_fits = _offsets(first[near], timezone) == before[near]
+    last_fits = _offsets(last[near], timezone) == after[near]
     only_first, only_last = near[first_fits & ~last_fits], near[last_fits & ~first_fits]
     last[only_first] = first[only_first]
     first[only_last] = last[only_last]
     return first, last
+
+
+def _offsets_around(seconds: np.ndarray, timezone: str) -> tuple[np.ndarray, np.ndarray]:
+    """The offset a day or so before and after each time. Zone look-ups are slow, so by day."""
+    day_of, days = pd.factorize(seconds // DAY_S)
+    before, after = (_offsets((days + shift) * DAY_S, timezone) for shift in (-1, 2))
+    return before[day_of], after[day_of]
+
+
+def _offsets(utc_s: np.ndarray, timezone: str) -> np.ndarray:
+    instants = pd.DatetimeIndex(utc_s.astype("datetime64[s]"), tz="UTC")
+    clock = instants.tz_convert(zone(timezone)).tz_localize(None)
+    return clock.to_numpy("datetime64[s]").view(np.int64) - utc_s

@@ -92,12 +92,19 @@ def is_table_name(path: PurePosixPath | Path) -> bool:
     return not hidden and path.suffix.lower() in TABLE_SUFFIXES | PACKED_SUFFIXES
 
 
+def check_size(path: Path, largest_bytes: int) -> int:
+    """A file's size in bytes, if it is within the limit."""
+    with reading(path):
+        size = path.stat().st_size
+    if size > largest_bytes:
+        raise _too_large(str(path), largest_bytes)
+    return size
+
+
 def open_parts(path: Path, encoding: str | None, largest_bytes: int) -> Iterator[Part]:
     """The tables in a file. Each stays open until the next is asked for."""
     with reading(path), path.open("rb") as stream:
-        size = path.stat().st_size
-        if size > largest_bytes:
-            raise _too_large(str(path), largest_bytes)
+        size = check_size(path, largest_bytes)
         largest = max(limits.PACKING_RATIO_FROM_BYTES, size * limits.PACKING_RATIO)
         whole = Part(
             str(path), PurePosixPath(path.name), stream, min(largest, largest_bytes), encoding

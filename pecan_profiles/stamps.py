@@ -11,8 +11,7 @@ import pyarrow.compute as pc
 
 from pecan_profiles.clock import DAY_S, to_utc, zone
 from pecan_profiles.errors import InputError
-
-DateOrder = Literal["day-first", "month-first"]
+from pecan_profiles.options import DateOrder
 
 UNREADABLE = np.iinfo(np.int64).min
 

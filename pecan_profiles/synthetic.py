@@ -90,5 +90,5 @@ def _activity_kw(
     steps_kw = np.zeros((days, MINUTES))
     np.add.at(steps_kw, (day, start), power_kw)
     np.add.at(steps_kw, (day, end % MINUTES), -power_kw)
-    np.add.at(steps_kw, (day, 0), power_kw * (end >= MINUTES))
+    np.add.at(steps_kw[:, 0], day, power_kw * (end >= MINUTES))
     return steps_kw.cumsum(axis=1)

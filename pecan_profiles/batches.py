@@ -1,0 +1,163 @@
+"""Streams the needed columns of one meter table, mending what spreadsheets do to rows."""
+
+import csv
+import re
+from collections.abc import Iterator
+from itertools import chain
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv as arrow_csv
+
+from pecan_profiles import limits
+from pecan_profiles.cells import decimal_mark, to_floats
+from pecan_profiles.files import Part, damaged
+from pecan_profiles.layout import CLOCK_TIME, Layout, find_header, find_layout
+from pecan_profiles.options import Units
+from pecan_profiles.tally import Tally
+
+Batch = dict[int, pa.Array]  # by column position: readings as float32, the rest as they came
+
+_PARQUET_BATCH_CELLS = 4_000_000
+_DATE = r"(?:\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4})"
+
+
+def read_batches(part: Part, units: Units | None, tally: Tally) -> Iterator[tuple[Layout, Batch]]:
+    if part.is_parquet:
+        yield from _parquet_batches(part, units, tally)
+        return
+    blocks = part.blocks()
+    first = next(blocks, "")
+    head = "\n".join(first[: 2 * limits.ROW_BYTES].split("\n", 1000)[:1000])
+    delimiter, header_line, rows = find_header(head, part.name)
+    layout = find_layout(rows, units, part.name)
+    parser = _TextParser(layout, delimiter, part.name, tally)
+    body = "".join(first.split("\n", header_line)[header_line:])
+    for block in chain([body], blocks):
+        if block and not block.isspace():
+            yield layout, parser.parse(block)
+
+
+class _TextParser:
+    """Parses a block straight to numbers if it is clean, and cell by cell if it is not."""
+
+    def __init__(self, layout: Layout, delimiter: str, name: str, tally: Tally) -> None:
+        self._layout, self._delimiter, self._name, self._tally = layout, delimiter, name, tally
+        self._decimal = "."
+        self._readings = [column.position for column in layout.columns]
+
+    def parse(self, block: str) -> Batch:
+        try:
+            batch = self._read(block, pa.float32())
+            # A stamp this short is a bare date, whose time may have slipped into the next cell.
+            shortest = pc.min(pc.binary_length(batch[self._layout.time])).as_py() or 0
+            if shortest > len("01-Jan-2018 ") or not self._split_stamp.search(block):
+                return batch
+        except pa.ArrowInvalid:
+            pass
+        return self._parse_untidy(block)
+
+    @property
+    def _split_stamp(self) -> re.Pattern[str]:
+        if self._layout.time_of_day is not None:
+            return re.compile(r"\A(?!)")
+        gap = f'"? *{re.escape(self._delimiter)} *"?'
+        return re.compile(f"({_DATE}){gap}(?={CLOCK_TIME})")
+
+    def _parse_untidy(self, block: str) -> Batch:
+        ragged: list[str] = []
+        block = self._split_stamp.sub(r"\1 ", block)
+        block = re.sub(f'{re.escape(self._delimiter)} +"', f'{self._delimiter}"', block)
+        if block.count('"') % 2:  # an open quote would swallow the rows after it
+            lines = block.split("\n")
+            block = "\n".join(x.replace('"', "") if x.count('"') % 2 else x for x in lines)
+        batch = self._read(block, pa.string(), ragged)
+        if mended := self._mend(ragged):
+            for position, cells in batch.items():
+                extra = pa.array([row[position] for row in mended], pa.string())
+                batch[position] = pa.concat_arrays([cells, extra])
+        cells = (batch[position] for position in self._readings)
+        self._decimal = decimal_mark(cells, self._delimiter, self._name, self._decimal)
+        for position in self._readings:
+            batch[position] = _floats(batch[position], self._decimal, self._name, self._tally)
+        return batch
+
+    def _mend(self, lines: list[str]) -> list[list[str]]:
+        """Rows that only lack cells at their end, or have empty ones to spare."""
+        width, rows = self._layout.width, []
+        for line in lines:
+            row = next(csv.reader([line.replace("\n", " ")], delimiter=self._delimiter), [])
+            if any(cell.strip() for cell in row[width:]):
+                self._tally.add("rows_malformed", 1, f"{line[:60]!r} in {self._name}")
+            else:
+                rows.append(row + [""] * (width - len(row)))
+        return rows
+
+    def _read(self, block: str, readings: pa.DataType, ragged: list[str] | None = None) -> Batch:
+        def set_aside(row: arrow_csv.InvalidRow) -> str:
+            if ragged is None:
+                return "error"
+            ragged.append(row.text)
+            return "skip"
+
+        types = {str(position): pa.string() for position in _labels(self._layout)}
+        types |= {str(position): readings for position in self._readings}
+        data = block.encode()
+        table = arrow_csv.read_csv(
+            pa.BufferReader(data),
+            arrow_csv.ReadOptions(
+                column_names=[str(position) for position in range(self._layout.width)],
+                block_size=len(data) + 1,
+                use_threads=False,
+            ),
+            arrow_csv.ParseOptions(delimiter=self._delimiter, invalid_row_handler=set_aside),
+            arrow_csv.ConvertOptions(
+                column_types=types,
+                include_columns=list(types),
+                decimal_point=self._decimal,
+                check_utf8=False,
+            ),
+        )
+        return {int(name): table[name].combine_chunks() for name in types}
+
+
+def _parquet_batches(
+    part: Part, units: Units | None, tally: Tally
+) -> Iterator[tuple[Layout, Batch]]:
+    import pyarrow.parquet as pq
+
+    try:
+        file = pq.ParquetFile(part.stream)
+        names = file.schema_arrow.names
+        # A stand-in first row lets a time column be found by its type, whatever its name.
+        dated = ["2000-01-01" if pa.types.is_timestamp(f.type) else "" for f in file.schema_arrow]
+        layout = find_layout([names, dated], units, part.name)
+        readings = [column.position for column in layout.columns]
+        positions = [*_labels(layout), *readings]
+        rows = max(_PARQUET_BATCH_CELLS // len(positions), 1)
+        for record in file.iter_batches(rows, columns=[names[i] for i in positions]):
+            batch = {position: record[names[position]] for position in positions}
+            for position in readings:
+                cells = batch[position]
+                if pa.types.is_floating(cells.type) or pa.types.is_integer(cells.type):
+                    batch[position] = cells.cast(pa.float32(), safe=False)
+                else:
+                    cells = cells.cast(pa.string())
+                    decimal = decimal_mark([cells], ",", part.name)
+                    batch[position] = _floats(cells, decimal, part.name, tally)
+            yield layout, batch
+    except (pa.ArrowException, OSError) as error:
+        raise damaged(part.name, error) from None
+
+
+def _labels(layout: Layout) -> list[int]:
+    """The columns that say when and whose a reading is."""
+    return [i for i in (layout.time, layout.time_of_day, layout.home) if i is not None]
+
+
+def _floats(cells: pa.Array, decimal: str, name: str, tally: Tally) -> pa.Array:
+    values, unreadable = to_floats(cells, decimal)
+    if unreadable.any():
+        example = cells[int(unreadable.argmax())].as_py()[:40]
+        tally.add("cells_unreadable", unreadable.sum(), f"{example!r} in {name}")
+    return pa.array(values).cast(pa.float32(), safe=False)

@@ -1,0 +1,146 @@
+"""Reads meter files into clean days."""
+
+from pathlib import Path, PurePath
+
+import numpy as np
+
+from pecan_profiles import cache, limits
+from pecan_profiles.batches import read_batches
+from pecan_profiles.clock import zone
+from pecan_profiles.days import Home, build_home
+from pecan_profiles.errors import InputError
+from pecan_profiles.files import check_size, open_parts
+from pecan_profiles.layout import NotMeterData
+from pecan_profiles.metadata import Metadata
+from pecan_profiles.meters import MeterData
+from pecan_profiles.options import DateOrder, ReadOptions, option
+from pecan_profiles.readings import LARGEST_KW, LOWEST_USE_KW, sound_readings
+from pecan_profiles.sources import find_files, home_of, is_metadata
+from pecan_profiles.spool import Spool
+from pecan_profiles.stamps import DayComesFirst, StampReader
+from pecan_profiles.tally import Tally, describe
+
+# Losing more rows than this points to a wrong option or layout, not to a few damaged rows.
+MOST_ROWS_LOST = 0.2
+
+
+def read_meters(source: str | Path, options: ReadOptions = ReadOptions()) -> MeterData:  # noqa: B008
+    """Read a file, folder or glob of meter data, or fetch it from the cache.
+
+    Raises:
+        InputError: If the data cannot be read, or can be read in more than one way.
+    """
+    try:
+        zone(options.timezone)
+    except InputError as error:
+        raise InputError(f"{option('timezone')}: {error}") from None
+    files = find_files(source)
+    metadata_path = Path(options.metadata) if options.metadata else None
+    if beside := [path for path in files if is_metadata(path) and len(files) > 1]:
+        metadata_path = metadata_path or beside[0]
+    files = {path: below for path, below in files.items() if path not in beside} or files
+    metadata = Metadata(metadata_path, options)
+
+    for path in files:
+        check_size(path, limits.FILE_BYTES)
+    hashes = {str(path): cache.file_hash(path) for path in files}
+    key = cache.key(
+        [(str(below), hashes[str(path)]) for path, below in files.items()],
+        [options.units, options.date_order, options.timezone, options.encoding],
+    )
+    if (cleaned := cache.load(key)) is None:
+        try:
+            cleaned = _clean(str(source), files, options, options.date_order)
+        except DayComesFirst:
+            cleaned = _clean(str(source), files, options, "day-first")
+        cache.save(key, *cleaned)
+    homes, tally = cleaned
+    if metadata_path:
+        hashes[str(metadata_path)] = cache.file_hash(metadata_path)
+    chosen = metadata.choose(homes, str(source))
+    left_out = len(homes) - len(chosen)
+    return MeterData(str(source), chosen, tally, metadata.floor_area_m2, left_out, hashes)
+
+
+def _clean(
+    source: str, files: dict[Path, PurePath], options: ReadOptions, date_order: DateOrder | None
+) -> tuple[list[Home], Tally]:
+    tally, stamp_reader = Tally(), StampReader(date_order)
+    homes: list[Home] = []
+    with Spool(stamp_reader, tally) as spool:
+        refusals = [
+            refusal
+            for path, below in files.items()
+            for refusal in _spool_file(path, below, options, spool, tally)
+        ]
+        if refusals and not tally.counts["readings"]:
+            raise InputError(refusals[0])
+        stamp_reader.require_settled(f"Set {option('date_order')} to day-first or month-first.")
+        home_days = 0
+        for name, series in spool.homes():
+            own = Tally()
+            readings = sound_readings(series, options.timezone, own)
+            home_days += len(readings.days_seen)
+            _check_span(source, name, readings.days_seen, home_days)
+            homes.append(build_home(name, readings, spool.columns[name], options.timezone, own))
+    _check_plausible(source, homes, tally)
+    return homes, tally
+
+
+def _spool_file(
+    path: Path, below: PurePath, options: ReadOptions, spool: Spool, tally: Tally
+) -> list[str]:
+    """Add a file's rows to the spool, and say why any of its tables was passed over."""
+    refusals = []
+    for part in open_parts(path, options.encoding, limits.FILE_BYTES):
+        before = tally.counts.copy()
+        home = home_of(below.parent / part.path)
+        try:
+            for layout, batch in read_batches(part, options.units, tally):
+                spool.add(layout, batch, part.name, home)
+        except NotMeterData as refusal:
+            refusals.append(str(refusal))
+            tally.add("tables_skipped", 1, part.name)
+        added = tally.counts - before
+        for problem, fix in (
+            ("rows_malformed", "Put quotes around cells that hold the delimiter."),
+            (
+                "rows_without_time",
+                f"Write times as 2018-07-23 16:00, or set {option('date_order')}.",
+            ),
+        ):
+            if added[problem] > max(2, MOST_ROWS_LOST * added["readings"]):
+                cause = describe({problem: added[problem]}, tally.examples)[0]
+                raise InputError(
+                    f"{part.name} has too many rows that cannot be read. {cause} {fix}"
+                )
+    return refusals
+
+
+def _check_span(source: str, home: str, days: np.ndarray, home_days: int) -> None:
+    if days[-1] - days[0] > limits.SPAN_YEARS * 365.25:
+        first, last = days[[0, -1]].astype("datetime64[D]")
+        raise InputError(
+            f"{source}: home {home} runs from {first} to {last}, past the limit of "
+            f"{limits.SPAN_YEARS} years. Mend or remove the rows with the wrong date."
+        )
+    if home_days > limits.HOME_DAYS:
+        raise InputError(
+            f"{source} passes the limit of {limits.HOME_DAYS:,} home-days. "
+            "Read fewer homes or a shorter span."
+        )
+
+
+def _check_plausible(source: str, homes: list[Home], tally: Tally) -> None:
+    counts = tally.counts.copy()
+    for home in homes:
+        counts.update(home.counts)
+    if counts["readings_impossible"] > counts["readings_kept"]:
+        raise InputError(
+            f"{source}: most readings are outside {LOWEST_USE_KW:g} to {LARGEST_KW:g} kW, which no "
+            f"home uses. If they are in another unit, set {option('units')} to W, kWh or Wh. "
+            "Running totals must first be turned into the energy of each interval."
+        )
+    if not counts["readings_kept"]:
+        causes = " ".join(describe(counts, tally.examples)) or "It has no rows of data."
+        raise InputError(f"{source} has no usable readings. {causes}")

@@ -8,6 +8,7 @@ import numpy as np
 from drabm.grid.feeder import Feeder
 from drabm.grid.network import Branch, Network, per_unit, walk
 
+SOURCE = "799"
 LINE_TO_LINE_KV = 4.8
 FEET_PER_MILE = 5280
 
@@ -62,12 +63,16 @@ BUSES = {
 def ieee37() -> Feeder:
     """25 load buses and 2,457 kW, fed from bus 799 at 1.0 pu."""
     branches = []
-    for parent, bus in walk("799", ((row[0], bus) for bus, row in BUSES.items()), BUSES, "ieee37"):
+    for parent, bus in walk(SOURCE, ((row[0], bus) for bus, row in BUSES.items()), BUSES, "ieee37"):
         _, cable, feet, _, _ = BUSES[bus]
         impedance_ohm = OHM_PER_MILE[cable] * feet / FEET_PER_MILE
         branches.append(Branch(parent, bus, per_unit(impedance_ohm, LINE_TO_LINE_KV)))
     loads = {bus: (kw, kvar) for bus, (*_, kw, kvar) in BUSES.items() if kw}
     nominal_kw, nominal_kvar = np.array(list(loads.values()), float).T.copy()
     return Feeder(
-        "IEEE 37-bus", tuple(loads), nominal_kw, nominal_kvar, Network.from_branches(branches)
+        "IEEE 37-bus",
+        tuple(loads),
+        nominal_kw,
+        nominal_kvar,
+        Network.from_branches(SOURCE, branches),
     )

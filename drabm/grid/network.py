@@ -41,12 +41,13 @@ class Network:
     @classmethod
     def from_branches(
         cls,
+        source: str,
         branches: Sequence[Branch],
         shunt_kva: Mapping[str, complex] | None = None,
         source_pu: float = 1.0,
     ) -> Self:
         """Build from branches that lead away from the source, in the order of `walk`."""
-        nodes = (branches[0].parent, *(branch.child for branch in branches))
+        nodes = (source, *(branch.child for branch in branches))
         index = {node: i for i, node in enumerate(nodes)}
         return cls(
             nodes=nodes,

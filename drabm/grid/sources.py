@@ -12,6 +12,14 @@ def load_feeder(source: str | Path) -> Feeder:
     if source == "ieee37":
         return ieee37()
     path = Path(source)
-    raise InputError(
-        f'{path}: no such file. feeder.source is "ieee37", a .dss file or a table of buses.'
-    )
+    if not path.is_file():
+        raise InputError(
+            f'{path} is not a file. feeder.source is "ieee37", a .dss file or a table of buses.'
+        )
+    if path.suffix.lower() == ".dss":
+        from drabm.grid.opendss import read_opendss
+
+        return read_opendss(path)
+    from drabm.grid.bus_table import read_bus_table
+
+    return read_bus_table(path)

@@ -1,12 +1,16 @@
 """Finds the reader for a scenario's `weather.source`."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from drabm.weather.design_days import DESIGN_DAYS
 from drabm.weather.series import Weather
 from pecan_profiles.errors import InputError
+
+if TYPE_CHECKING:
+    from pecan_profiles.stamps import DateOrder
 
 BUILT_IN = tuple(DESIGN_DAYS)
 
@@ -15,10 +19,27 @@ def load_weather(
     source: str | Path,
     times: pd.DatetimeIndex,
     start: pd.Timestamp,
-    date_order: str | None = None,
+    date_order: "DateOrder | None" = None,
     temperature_unit: str | None = None,
 ) -> Weather:
-    """Weather at `times`: local minutes that run from a warm-up day through `start` and on."""
+    """Weather at `times`: local minutes that run from a warm-up day through `start` and on.
+
+    `source` is a name in `BUILT_IN`, an EPW or TMY3 file, or a table of times and temperatures.
+    `date_order` and `temperature_unit` ("C" or "F") settle what a table leaves open.
+    """
+    start = start.tz_convert(times.tz) if start.tz else start.tz_localize(times.tz)
     if isinstance(source, str) and source in DESIGN_DAYS:
         return DESIGN_DAYS[source].weather(times, start)
-    raise InputError(f"{source}: no such file.")
+    path = Path(source)
+    if not path.is_file():
+        raise InputError(
+            f"{path} is not a file. weather.source is an EPW, TMY3 or CSV file, "
+            f"or one of {', '.join(BUILT_IN)}."
+        )
+    from drabm.weather.table import read_weather_table
+    from drabm.weather.typical_year import read_typical_year
+
+    readings = read_typical_year(path, times) or read_weather_table(
+        path, str(times.tz), date_order, temperature_unit
+    )
+    return readings.weather(times, start)

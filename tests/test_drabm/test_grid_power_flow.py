@@ -23,7 +23,7 @@ def random_feeder(rng):
     buses = [str(i) for i in rng.permutation(count)[: count // 2 + 1]]
     kw = rng.uniform(20, 200, len(buses))
     shunts = {str(i): complex(rng.uniform(0, 2), -rng.uniform(0, 200)) for i in range(0, count, 7)}
-    network = Network.from_branches(branches, shunts, source_pu=rng.uniform(0.98, 1.05))
+    network = Network.from_branches("0", branches, shunts, source_pu=rng.uniform(0.98, 1.05))
     return Feeder("random", tuple(buses), kw, kw * rng.uniform(-0.2, 0.6, len(kw)), network)
 
 
@@ -82,7 +82,7 @@ def test_random_feeders_match_power_grid_model(seed):
 
 
 def test_a_tap_and_a_resistor_match_the_closed_form():
-    network = Network.from_branches([Branch("source", "load", 1e-4, ratio=1.05)])
+    network = Network.from_branches("source", [Branch("source", "load", 1e-4, ratio=1.05)])
     feeder = Feeder("one line", ("load",), np.array([500.0]), np.zeros(1), network)
     source_kw, lowest_pu = PowerFlow(feeder).solve(np.array([[500.0]]), np.zeros((1, 1)))
     voltage_pu = (1.05 + np.sqrt(1.05**2 - 4 * 1e-4 * 500)) / 2

@@ -1,0 +1,152 @@
+"""A feeder from a table with a row for each bus and, optionally, the line that feeds it."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from drabm.grid.feeder import Feeder
+from drabm.grid.network import Branch, Network, per_unit, some, walk
+from pecan_profiles.errors import InputError
+from pecan_profiles.tables import numbers, read_table
+
+SPELLINGS = {
+    "bus": ("bus", "node", "to_bus", "to"),
+    "kw": ("kw", "nominal_kw", "load_kw", "p_kw"),
+    "kvar": ("kvar", "nominal_kvar", "load_kvar", "q_kvar"),
+    "power_factor": ("power_factor", "pf"),
+    "parent": ("parent", "from_bus", "from"),
+    "r_ohm": ("r_ohm", "r_ohms"),
+    "x_ohm": ("x_ohm", "x_ohms"),
+    "kv": ("kv", "base_kv", "nominal_kv"),
+    "x": ("x",),
+    "y": ("y",),
+}
+LINE_COLUMNS = ("parent", "r_ohm", "x_ohm", "kv")
+DEFAULT_POWER_FACTOR = 0.95
+HIGHEST_KV = 400
+
+
+def read_bus_table(path: Path) -> Feeder:
+    table, notes = _read(path)
+    buses = table["bus"]
+    _refuse(table, buses == "", path, "the bus has no name. Name it, or remove the row.")
+    fix = "is listed twice. A radial feeder has one row, and one parent, for each bus."
+    _refuse(table, buses.duplicated(), path, fix)
+    kw = _column(table, "kw", path, blank=0)
+    _refuse(table, kw < 0, path, "has a negative kw. Give demand only: homes bring their solar.")
+    if not (loaded := kw > 0).any():
+        raise InputError(f"{path} has no load. Give at least one bus a kw above 0.")
+    kvar, assumed = _kvar(table, kw, path)
+    idle = "has kvar but no kw. kvar follows demand, so move it to a bus with load."
+    _refuse(table, ~loaded & (kvar != 0), path, idle)
+
+    network = None
+    if any(name in table for name in LINE_COLUMNS[:3]):
+        network = _network(table, path)
+        if assumed[loaded].any():
+            notes.append(f"Where no kvar is given, the power factor is {DEFAULT_POWER_FACTOR}.")
+    else:
+        notes.append(f"{path.name} has no lines, so the feeder has no losses and no voltages.")
+    return Feeder(
+        path.stem,
+        tuple(buses[loaded]),
+        kw[loaded],
+        kvar[loaded],
+        network,
+        tuple(notes),
+        (path,),
+        _coordinates(table, path),
+    )
+
+
+def _read(path: Path) -> tuple[pd.DataFrame, list[str]]:
+    """The table under the first spelling of each name, and a note of any other columns."""
+    text = _variants("bus") + _variants("parent")
+    table = read_table(path, required=[_variants("bus"), _variants("kw")], text_columns=text)
+    for name in SPELLINGS:
+        found = [column for column in table if column in _variants(name)]
+        if len(found) > 1:
+            raise InputError(f"{path}: columns {some(found)} mean the same. Keep one of them.")
+        table = table.rename(columns=dict.fromkeys(found, name))
+    unused = [name for name in table if name not in SPELLINGS]
+    return table, [f"These columns of {path.name} are not used: {some(unused)}."] if unused else []
+
+
+def _variants(name: str) -> tuple[str, ...]:
+    """`load_kw` is also written `load kw` and `load (kw)`."""
+    return tuple(
+        dict.fromkeys(
+            re.sub("_(.*)", form, spelling)
+            for form in (r"_\1", r" \1", r" (\1)")
+            for spelling in SPELLINGS[name]
+        )
+    )
+
+
+def _column(table: pd.DataFrame, name: str, path: Path, blank: float = np.nan) -> np.ndarray:
+    values = np.full(len(table), blank, float)
+    if name in table:
+        given = (table[name].notna() & (table[name] != "")).to_numpy()
+        values[given] = numbers(table[given], name, path)
+    return values
+
+
+def _refuse(table: pd.DataFrame, faulty: np.ndarray | pd.Series, path: Path, cause: str) -> None:
+    for line, bus in table["bus"][faulty].head(1).items():
+        raise InputError(f"{path}, line {line}: {f'bus {bus!r} ' if bus else ''}{cause}")
+
+
+def _kvar(table: pd.DataFrame, kw: np.ndarray, path: Path) -> tuple[np.ndarray, np.ndarray]:
+    """Each bus's kvar, and whether it is assumed."""
+    kvar, factor = _column(table, "kvar", path), _column(table, "power_factor", path)
+    _refuse(table, (factor <= 0) | (factor > 1), path, "needs a power_factor above 0, up to 1.")
+    from_factor = kw * np.tan(np.arccos(np.nan_to_num(factor, nan=DEFAULT_POWER_FACTOR)))
+    return np.where(np.isnan(kvar), from_factor, kvar), np.isnan(kvar) & np.isnan(factor)
+
+
+def _network(table: pd.DataFrame, path: Path) -> Network:
+    if missing := [name for name in LINE_COLUMNS if name not in table]:
+        raise InputError(
+            f"{path} has no column {some(missing)}. Lines need all of {', '.join(LINE_COLUMNS)}. "
+            "For a feeder with no losses, leave them all out."
+        )
+    fed = (table["parent"] != "").to_numpy()
+    _refuse(table, table["parent"] == table["bus"], path, "is its own parent. Name another bus.")
+    r_ohm, x_ohm, kv = (_column(table, name, path) for name in LINE_COLUMNS[1:])
+    if len(levels_kv := np.unique(kv[~np.isnan(kv)])) == 1:
+        kv[:] = levels_kv[0]
+    _refuse(table, fed & ~(r_ohm >= 0), path, "needs an r_ohm of 0 or more.")
+    _refuse(table, fed & np.isnan(x_ohm), path, "needs an x_ohm.")
+    plausible = (kv > 0) & (kv <= HIGHEST_KV)
+    _refuse(table, fed & ~plausible, path, "needs its line-to-line voltage in kv, such as 12.47.")
+
+    buses, parents = table["bus"].tolist(), table["parent"].tolist()
+    row = {bus: i for i, bus in enumerate(buses)}
+    roots = [parent or bus for bus, parent in zip(buses, parents, strict=True) if parent not in row]
+    if len(sources := list(dict.fromkeys(roots))) > 1:
+        raise InputError(
+            f"{path}: the network is disconnected. Nothing feeds {some(sources)}, and only the "
+            "source may have no parent. Check the spelling of each parent."
+        )
+    if not sources:
+        raise InputError(
+            f"{path}: the network is meshed, since every bus has a parent and so the lines form a "
+            "loop. Leave the source's parent empty."
+        )
+    links = [(parent, bus) for bus, parent in zip(buses, parents, strict=True) if parent]
+    impedance_pu = {
+        bus: per_unit(complex(r_ohm[i], x_ohm[i]), kv[i]) for bus, i in row.items() if fed[i]
+    }
+    tree = walk(sources[0], links, buses, path)
+    return Network.from_branches(
+        sources[0], [Branch(parent, bus, impedance_pu[bus]) for parent, bus in tree]
+    )
+
+
+def _coordinates(table: pd.DataFrame, path: Path) -> dict[str, tuple[float, float]]:
+    if "x" not in table or "y" not in table:
+        return {}
+    places = zip(table["bus"], _column(table, "x", path), _column(table, "y", path), strict=True)
+    return {bus: (x, y) for bus, x, y in places if not np.isnan(x + y)}

@@ -19,6 +19,8 @@ from pecan_profiles.tally import Tally
 Batch = dict[int, pa.Array]  # by column position: readings as float32, the rest as they came
 
 _PARQUET_BATCH_CELLS = 4_000_000
+_IN_CPU_CACHE_BYTES = 2**19
+_NULLS = ["", "NA", "NULL"]
 _DATE = r"(?:\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4})"
 
 
@@ -27,12 +29,12 @@ def read_batches(part: Part, units: Units | None, tally: Tally) -> Iterator[tupl
         yield from _parquet_batches(part, units, tally)
         return
     blocks = part.blocks()
-    first = next(blocks, "")
-    head = "\n".join(first[: 2 * limits.ROW_BYTES].split("\n", 1000)[:1000])
-    delimiter, header_line, rows = find_header(head, part.name)
+    first = next(blocks, b"")
+    head = b"\n".join(first[: 2 * limits.ROW_BYTES].split(b"\n", 1000)[:1000])
+    delimiter, header_line, rows = find_header(head.decode(errors="ignore"), part.name)
     layout = find_layout(rows, units, part.name)
     parser = _TextParser(layout, delimiter, part.name, tally)
-    body = "".join(first.split("\n", header_line)[header_line:])
+    body = b"".join(first.split(b"\n", header_line)[header_line:])
     for block in chain([body], blocks):
         if block and not block.isspace():
             yield layout, parser.parse(block)
@@ -46,16 +48,21 @@ class _TextParser:
         self._decimal = "."
         self._readings = [column.position for column in layout.columns]
 
-    def parse(self, block: str) -> Batch:
+    def parse(self, block: bytes) -> Batch:
         try:
-            batch = self._read(block, pa.float32())
-            # A stamp this short is a bare date, whose time may have slipped into the next cell.
-            shortest = pc.min(pc.binary_length(batch[self._layout.time])).as_py() or 0
-            if shortest > len("01-Jan-2018 ") or not self._split_stamp.search(block):
+            batch = self._read(block, [], clean=True)
+            if not self._may_have_slipped(batch[self._layout.time], block):
                 return batch
         except pa.ArrowInvalid:
             pass
-        return self._parse_untidy(block)
+        return self._parse_untidy(block.decode())
+
+    def _may_have_slipped(self, stamps: pa.Array, block: bytes) -> bool:
+        """Whether an open quote swallowed rows, or a time spilled into the next cell."""
+        if b'"' in block and len(stamps) != block.rstrip(b"\n").count(b"\n") + 1:
+            return True
+        has_bare_date = (pc.min(pc.binary_length(stamps)).as_py() or 0) <= len("01-Jan-2018 ")
+        return has_bare_date and self._split_stamp.search(block.decode()) is not None
 
     @property
     def _split_stamp(self) -> re.Pattern[str]:
@@ -68,10 +75,10 @@ class _TextParser:
         ragged: list[str] = []
         block = self._split_stamp.sub(r"\1 ", block)
         block = re.sub(f'{re.escape(self._delimiter)} +"', f'{self._delimiter}"', block)
-        if block.count('"') % 2:  # an open quote would swallow the rows after it
+        if '"' in block:
             lines = block.split("\n")
             block = "\n".join(x.replace('"', "") if x.count('"') % 2 else x for x in lines)
-        batch = self._read(block, pa.string(), ragged)
+        batch = self._read(block.encode(), ragged, clean=False)
         if mended := self._mend(ragged):
             for position, cells in batch.items():
                 extra = pa.array([row[position] for row in mended], pa.string())
@@ -93,28 +100,31 @@ class _TextParser:
                 rows.append(row + [""] * (width - len(row)))
         return rows
 
-    def _read(self, block: str, readings: pa.DataType, ragged: list[str] | None = None) -> Batch:
+    def _read(self, block: bytes, ragged: list[str], *, clean: bool) -> Batch:
+        """Read as numbers if `clean`. Otherwise read as text, and move uneven rows to `ragged`."""
+
         def set_aside(row: arrow_csv.InvalidRow) -> str:
-            if ragged is None:
-                return "error"
             ragged.append(row.text)
             return "skip"
 
         types = {str(position): pa.string() for position in _labels(self._layout)}
+        readings = pa.float32() if clean else pa.string()
         types |= {str(position): readings for position in self._readings}
-        data = block.encode()
         table = arrow_csv.read_csv(
-            pa.BufferReader(data),
+            pa.BufferReader(block),
             arrow_csv.ReadOptions(
                 column_names=[str(position) for position in range(self._layout.width)],
-                block_size=len(data) + 1,
-                use_threads=False,
+                block_size=_IN_CPU_CACHE_BYTES if clean else len(block) + 1,
+                use_threads=clean,
             ),
-            arrow_csv.ParseOptions(delimiter=self._delimiter, invalid_row_handler=set_aside),
+            arrow_csv.ParseOptions(
+                delimiter=self._delimiter, invalid_row_handler=None if clean else set_aside
+            ),
             arrow_csv.ConvertOptions(
                 column_types=types,
                 include_columns=list(types),
                 decimal_point=self._decimal,
+                null_values=_NULLS,
                 check_utf8=False,
             ),
         )

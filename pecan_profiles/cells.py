@@ -55,10 +55,12 @@ def to_floats(cells: pa.Array, decimal: str) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _tidy(cells: pa.Array) -> pa.Array:
-    cells = pc.replace_substring(pc.utf8_trim_whitespace(cells), "\u2212", "-")
+    cells = pc.utf8_trim_whitespace(pc.utf8_normalize(cells, "NFKC"))
+    cells = pc.replace_substring(cells, "\u2212", "-")
+    cells = pc.replace_substring_regex(cells, r"^([\d.,]+)-$", r"-\1")
     cells = pc.replace_substring_regex(cells, r"^'|^=?\"|\"$", "")  # a spreadsheet's text marks
     cells = pc.replace_substring_regex(cells, r"^\(([\d.,]+)\)$", r"-\1")
-    return pc.replace_substring_regex(cells, "(\\d)[ '\u2019\u00a0\u202f](\\d{3})", r"\1\2")
+    return pc.replace_substring_regex(cells, "(\\d)[ '\u2019](\\d{3})", r"\1\2")
 
 
 def _count(cells: pa.Array, pattern: str) -> int:

@@ -58,8 +58,9 @@ def rated_kw(kinds_kw: Mapping[str, np.ndarray], columns: Collection[str]) -> di
     rated = dict.fromkeys({kind_of(name) for name in columns} & set(RATED_KINDS), 0.0)
     for kind in set(kinds_kw) & set(RATED_KINDS):
         running_kw = kinds_kw[kind][kinds_kw[kind] > RUNNING_KW]
-        if len(running_kw):
-            rated[kind] = round(float(np.percentile(running_kw, 95)), 3)
+        if len(running_kw):  # the 95th percentile, by counting, which is faster than sorting
+            at_most_watts = np.bincount((running_kw * 1000 + 0.5).astype(int)).cumsum()
+            rated[kind] = int(np.searchsorted(at_most_watts, 0.95 * len(running_kw))) / 1000
         elif kind in ("cooling", "heating"):
             del rated[kind]  # metered, but the data may be from the other season
     if rated.get("heating", np.inf) < SMALLEST_HEATER_KW:

@@ -39,12 +39,12 @@ class Part:
     def is_parquet(self) -> bool:
         return _magic(self.stream).startswith(b"PAR1")
 
-    def blocks(self) -> Iterator[str]:
-        """The text, in blocks of whole lines."""
+    def blocks(self) -> Iterator[bytes]:
+        """The text as UTF-8, in blocks of whole lines."""
         with reading(self.name):
             block = self.stream.read(BLOCK_BYTES)
             decoder = Decoder(self.name, block, self.encoding)
-            total, rest = 0, ""
+            total, rest = 0, b""
             while block:
                 total += len(block)
                 if total > self.largest_bytes:
@@ -53,18 +53,21 @@ class Part:
                 while block.endswith((b"\r", b"\r\0")) and following[:1] in (b"\n", b"\0"):
                     # Keep a Windows line end in one block, or it would count as two lines.
                     block, following = block + following[:2], following[2:]
-                text = rest + decoder.decode(block, final=not following)
+                text = rest + decoder.to_utf8(block, final=not following)
                 self._check_row_length(text)
-                end = text.rfind("\n") + 1 if following else len(text)
+                end = text.rfind(b"\n") + 1 if following else len(text)
                 rest = text[end:]
                 if end:
                     yield text[:end]
                 block = following
 
-    def _check_row_length(self, text: str) -> None:
+    def text(self) -> str:
+        return b"".join(self.blocks()).decode()
+
+    def _check_row_length(self, text: bytes) -> None:
         start = 0
         while len(text) - start > limits.ROW_BYTES:
-            start = text.rfind("\n", start, start + limits.ROW_BYTES + 1) + 1
+            start = text.rfind(b"\n", start, start + limits.ROW_BYTES + 1) + 1
             if not start:
                 raise row_too_long(self.name)
 

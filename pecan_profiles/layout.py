@@ -8,7 +8,7 @@ from pecan_profiles.circuits import kind_of
 from pecan_profiles.errors import InputError
 from pecan_profiles.options import Units, option
 from pecan_profiles.stamps import looks_like_date
-from pecan_profiles.text import DELIMITERS, HEADER_WITHIN_ROWS, column_name, split_rows
+from pecan_profiles.text import DELIMITERS, HEADER_WITHIN_ROWS, column_name, split_rows, tidy
 
 # Names are compared without underscores, and earlier ones are preferred.
 _DATAPORT_INTERVALS_S = {"localminute": 60, "local15min": 900, "localhour": 3600}
@@ -29,7 +29,7 @@ _USE = (
 _SOLAR = ("solar", "gen", "generation", "pv")
 _NOT_HOMES = ("total", "sum", "mean", "average", "index", "row", "note", "notes", "comment")
 _UNITS: dict[str, Units] = {"kw": "kW", "w": "W", "watts": "W", "kwh": "kWh", "wh": "Wh"}
-_UNIT_SUFFIX = re.compile(r"(?:^|[\s_(\[]+)(kwh?|wh?|watts)[)\]]?$", re.IGNORECASE)
+_UNIT_SUFFIX = re.compile(r"(?:^|[\s_(\[]+)(k? ?w ?h?|watts)[)\]]?$", re.IGNORECASE)
 CLOCK_TIME = r"\d{1,2}:\d\d"
 
 
@@ -80,7 +80,11 @@ def find_header(text: str, name: str) -> tuple[str, int, list[list[str]]]:
 
 def find_layout(rows: list[list[str]], units: Units | None, name: str) -> Layout:
     """The layout of a table whose header is `rows[0]`."""
-    header = rows[0]
+    header = [tidy(cell) for cell in rows[0]]
+    if len(rows) > 1 and not any(map(looks_like_date, rows[1])):  # perhaps a row of units
+        for position, cell in enumerate(rows[1][: len(header)]):
+            if _UNIT_SUFFIX.fullmatch(cell) and not _declared_units(header[position]):
+                header[position] += f" {cell}"
     keys = [_key(cell) for cell in header]
     if "buildingtype" in keys and not set(keys) & set(_TIME):
         raise NotMeterData(f"{name} is metadata, not readings. Give it to {option('metadata')}.")
@@ -110,7 +114,7 @@ def find_layout(rows: list[list[str]], units: Units | None, name: str) -> Layout
             raise NotMeterData(f"{name} has a time column but no readings beside it.")
         _refuse_repeats(list(homes.values()), name)
 
-    is_dataport = not homes and (interval_s is not None or "dataid" in keys)
+    is_dataport = interval_s is not None or "dataid" in keys
     declared = {i: _declared_units(header[i]) for i in channels}
     shared = {unit for unit in declared.values() if unit} or ({"kW"} if is_dataport else set())
     columns = []
@@ -171,7 +175,7 @@ def _key(cell: str) -> str | None:
 
 def _declared_units(cell: str) -> Units | None:
     match = _UNIT_SUFFIX.search(column_name(cell))
-    return _UNITS[match[1]] if match else None
+    return _UNITS[match[1].replace(" ", "")] if match else None
 
 
 def _position(keys: list[str | None], names: tuple[str, ...]) -> int | None:

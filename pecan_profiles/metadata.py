@@ -33,7 +33,11 @@ class Metadata:
                 )
             return
         text = ["dataid", *_FILTERS, "pv", "solar", _AREA]
-        table = read_table(path, ["dataid", *self._wanted], text, options.encoding)
+        required = [_spellings(name) for name in ("dataid", *self._wanted)]
+        as_text = [spelling for name in text for spelling in _spellings(name)]
+        table = read_table(path, required, as_text, options.encoding)
+        table = table.rename(columns={s: name for name in text for s in _spellings(name)})
+        table = table.loc[:, ~table.columns.duplicated()]
         names = [home_name(cell) for cell in table["dataid"]]
         self._rows = dict(zip(names, table.filter(text).to_dict("records"), strict=True))
         if _AREA in table:
@@ -69,6 +73,12 @@ class Metadata:
         row = self._rows.get(home.name, {})
         listed = any(row.get(column, "").lower() in _YES for column in ("pv", "solar"))
         return listed or home.energy_kwh.get("solar", 0) > 0
+
+
+def _spellings(name: str) -> tuple[str, ...]:
+    if name == "dataid":
+        return name, "data id", "data_id"
+    return tuple(dict.fromkeys(name.replace("_", mark) for mark in ("_", " ", "-", "")))
 
 
 def _square_feet(cells: pa.Array, path: Path) -> list[float]:

@@ -141,6 +141,11 @@ def _check_plausible(source: str, homes: list[Home], tally: Tally) -> None:
             f"home uses. If they are in another unit, set {option('units')} to W, kWh or Wh. "
             "Running totals must first be turned into the energy of each interval."
         )
+    if counts["readings_conflicting"] > max(10, counts["readings_kept"] / 2):
+        raise InputError(
+            f"{source}: most times have several different readings for one home. If a column "
+            "tells homes apart, name it dataid. If files overlap, read one version only."
+        )
     if not counts["readings_kept"]:
         causes = " ".join(describe(counts, tally.examples)) or "It has no rows of data."
         raise InputError(f"{source} has no usable readings. {causes}")

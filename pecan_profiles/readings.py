@@ -81,7 +81,7 @@ def _durations(clock_s: np.ndarray, named_interval_s: int | None) -> np.ndarray:
         return np.full(len(clock_s), named_interval_s or 60)
     steps = np.diff(times)
     # Gaps only lengthen steps, so the interval is among the shortest.
-    usual = int(_snap(np.percentile(steps, [10], method="lower"))[0])
+    usual = int(_snap(np.sort(steps)[[(len(steps) - 1) // 10]])[0])
     if usual > HOUR_S:
         usual = named_interval_s or usual
     elif usual > 60 and usual not in _USUAL_INTERVALS_S:

@@ -18,6 +18,7 @@ from pecan_profiles.errors import InputError
 from pecan_profiles.layout import Column, Layout
 from pecan_profiles.stamps import UNREADABLE, StampReader, Stamps
 from pecan_profiles.tally import Tally
+from pecan_profiles.text import tidy
 
 IN_MEMORY_BYTES = 128 * 2**20
 
@@ -64,7 +65,11 @@ class Spool:
 
     def add(self, layout: Layout, batch: Batch, name: str, file_home: str) -> None:
         """Keep a batch's rows. `file_home` is the home of a table that names none."""
-        values = {column: _kilo(batch[column.position], column) for column in layout.columns}
+        values = {
+            column: _kilo(cells, column)
+            for column in layout.columns
+            if (cells := batch[column.position]).null_count < len(cells)
+        }
         stamps = self._read_stamps(layout, batch, name)
         keep = stamps.seconds != UNREADABLE
         if not keep.all():
@@ -125,10 +130,12 @@ class Spool:
         self._tally.add("readings", len(rows))
         self._rows[home] += len(rows)
         self._check_limits(home, name)
-        self.columns[home].update(column.channel for column in values)
+        first = next(iter(values), layout.columns[0])
+        own_column = first.home is not None
+        self.columns[home].update(["use"] if own_column else (c.channel for c in layout.columns))
         taken = {column.channel: readings[rows] for column, readings in values.items()}
         taken = {channel: cells for channel, cells in taken.items() if not np.isnan(cells).all()}
-        convention = Convention(layout.named_interval_s, next(iter(values)).units.endswith("h"))
+        convention = Convention(layout.named_interval_s, first.units.endswith("h"))
         chunk = _Chunk(self._file.tell(), len(rows), tuple(taken))
         self._chunks.setdefault(home, {}).setdefault(convention, []).append(chunk)
         try:
@@ -168,9 +175,9 @@ class Spool:
 
 def home_name(cell: str) -> str:
     """A home's name without what spreadsheets and pandas add to whole numbers."""
-    name = cell.strip().strip("'\"").strip()
-    if re.fullmatch(r"\d+[.,]0{1,2}", name):
-        return re.split("[.,]", name)[0]
+    name = tidy(cell).strip("'\" ")
+    if whole := re.fullmatch(r"(\d+|[1-9]\d?[,. ]\d{3})([.,]00?)?", name):
+        return re.sub(r"\D", "", whole[1])
     return "" if name.lower() in ("nan", "null", "na", "n/a", "#n/a", "\\n") else name
 
 

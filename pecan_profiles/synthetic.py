@@ -24,16 +24,16 @@ class _Activity(NamedTuple):
     spread: float  # of the logarithm of the power
 
 
-STANDBY_KW = 0.10
-FRIDGE_KW = 0.085
-SPELLS = _Activity(starts_per_day=11.0, mean_minutes=85.0, median_kw=0.16, spread=0.55)
-BURSTS = _Activity(starts_per_day=8.0, mean_minutes=3.5, median_kw=2.0, spread=0.35)
-MEALS = _Activity(starts_per_day=0.7, mean_minutes=35.0, median_kw=2.2, spread=0.35)
+STANDBY_KW = 0.12
+FRIDGE_KW = 0.05
+SPELLS = _Activity(starts_per_day=5.7, mean_minutes=160.0, median_kw=0.16, spread=0.51)
+BURSTS = _Activity(starts_per_day=7.8, mean_minutes=3.5, median_kw=2.6, spread=0.35)
+MEALS = _Activity(starts_per_day=0.5, mean_minutes=55.0, median_kw=1.6, spread=0.35)
 # The relative chance that an activity starts in each 3-hour block from midnight.
-STARTS_BY_BLOCK = np.array([0.1, 0.35, 1.7, 0.85, 0.95, 1.8, 1.5, 0.45])
-HOME_SPREAD = 0.15
+STARTS_BY_BLOCK = np.array([0.12, 0.19, 3.5, 0.24, 1.5, 2.75, 2.35, 0.31])
+HOME_SPREAD = 0.1
 WINTER_RISE = 0.12
-WEEKEND_DELAY_MINUTES = 60
+WEEKEND_DELAY_MINUTES = 45
 
 
 def synthetic_library(seed: int) -> ProfileLibrary:
@@ -79,11 +79,11 @@ def _activity_kw(
     """Rectangles of power. One that passes midnight wraps round, so days join without a step."""
     days = len(busyness)
     day = np.repeat(np.arange(days), rng.poisson(activity.starts_per_day * busyness))
-    chance = np.interp(
-        np.arange(MINUTES), np.arange(90, MINUTES, 180), STARTS_BY_BLOCK, period=1440
-    )
-    start = rng.choice(MINUTES, len(day), p=chance / chance.sum())
-    start += WEEKEND_DELAY_MINUTES * (weekend[day] & (start < 9 * 60))
+    block = rng.choice(8, len(day), p=STARTS_BY_BLOCK / STARTS_BY_BLOCK.sum())
+    # A habit is not a timetable, so the edges of the blocks are blurred.
+    start = (180 * (block + rng.random(len(day))) + rng.normal(0, 20, len(day))).astype(int)
+    start %= MINUTES
+    start += WEEKEND_DELAY_MINUTES * (weekend[day] & (block == 2))
     minutes = rng.gamma(2, activity.mean_minutes / 2, len(day)).round().clip(1, MINUTES - 1)
     end = start + minutes.astype(int)
     power_kw = activity.median_kw * rng.lognormal(0, activity.spread, len(day))

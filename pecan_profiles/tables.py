@@ -25,7 +25,7 @@ class _NoHeader(InputError):
 def read_text(path: str | Path, encoding: str | None = None) -> str:
     """A file's text, in UTF-8, UTF-16 or a Windows code page, with plain newlines."""
     for part in open_parts(Path(path), encoding, limits.TABLE_BYTES):
-        return "".join(part.blocks())
+        return part.text()
     raise InputError(f"{path} holds no text file. Unpack it and name the file that you want.")
 
 
@@ -70,12 +70,16 @@ def numbers(frame: pd.DataFrame, column: str, path: str | Path) -> np.ndarray:
 
 
 def _text_table(part: Part, wanted: list[tuple[str, ...]], as_text: set[str]) -> pd.DataFrame:
-    text = "".join(part.blocks())
+    text = part.text()
     delimiter, header_line, names = _find_header(text, wanted, part.name)
     lines, rows = [], []
+    quote_is_open = text.count('"') % 2
     for line, row in split_rows(text, delimiter, part.name):
         if line <= header_line or (row[0].startswith("# ") and not any(row[1:])):
             continue
+        if quote_is_open and any("\n" in cell for cell in row):
+            first = line - "".join(row).count("\n")
+            raise InputError(f"{part.name}, near line {first}: a quote is not closed. Close it.")
         if any(row[len(names) :]):
             raise InputError(
                 f"{part.name}, line {line}: there are {len(row)} cells under {len(names)} column "

@@ -5,6 +5,7 @@ import csv
 import io
 import logging
 import re
+import unicodedata
 from collections.abc import Iterator
 
 from pecan_profiles import limits
@@ -21,10 +22,20 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_AS_WINDOWS = "pecan_profiles.cp1252"
+
+
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    """Only the bytes that are not UTF-8 change their reading, as files get pasted together."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_AS_WINDOWS, _as_windows)
 
 
 class Decoder:
-    """Decodes one file, block by block, to text with plain newlines.
+    """Turns one file, block by block, into UTF-8 with plain newlines.
 
     A byte-order mark wins, then `encoding`. With neither, the text is UTF-16 if every other byte
     is zero, else UTF-8 if it is valid as that, else Windows-1252, with a logged warning.
@@ -46,8 +57,15 @@ class Decoder:
                 f"{name}: {encoding!r} is not a text encoding. Try utf-8, cp1252 or cp1250."
             ) from None
 
-    def decode(self, block: bytes, final: bool = False) -> str:
-        pending = self._decoder.getstate()[0]
+    def to_utf8(self, block: bytes, final: bool) -> bytes:
+        is_plain = block.isascii() and not any(byte in block for byte in b"\0\r\x1a")
+        if is_plain and self._encoding == "utf-8" and not self._decoder.getstate()[0]:
+            return block
+        return self._decode(block, final).encode(errors="replace")
+
+    def _decode(self, block: bytes, final: bool) -> str:
+        if self._may_fall_back and b"\0" in block.rstrip(b"\0"):
+            raise self._not_text()
         try:
             text = self._decoder.decode(block, final)
         except UnicodeError:
@@ -55,20 +73,22 @@ class Decoder:
                 raise InputError(
                     f"{self._name} is not valid {self._encoding} text. Save it as UTF-8."
                 ) from None
-            self._may_fall_back = False
-            self._decoder = codecs.getincrementaldecoder("cp1252")(errors="replace")
-            text = self.decode(pending + block, final)
+            self._decoder.errors = _AS_WINDOWS
+            text = self._decode(block, final)
             logging.getLogger(__package__).warning(
                 "%s is not UTF-8, so it was read as Windows-1252. "
                 "If names look wrong, save it as UTF-8.",
                 self._name,
             )
         if "\0" in text.rstrip("\0") or (text and not text.strip("\0")):
-            raise InputError(f"{self._name} is not a text file. Save it as CSV in UTF-8.")
+            raise self._not_text()
         if "\r" in text:
             text = re.sub("\r+\n", "\n", text) if "\r\r\n" in text else text.replace("\r\n", "\n")
             text = text.replace("\r", "\n")
         return text.replace("\ufeff", "").rstrip("\0\x1a")
+
+    def _not_text(self) -> InputError:
+        return InputError(f"{self._name} holds zero bytes, so it is not text. Save it as UTF-8.")
 
 
 def split_rows(text: str, delimiter: str, name: str) -> Iterator[tuple[int, list[str]]]:
@@ -93,4 +113,9 @@ def row_too_long(name: str) -> InputError:
 
 def column_name(cell: object) -> str:
     """A header cell in lower case, without stray spaces."""
-    return " ".join(str(cell).replace("\u200b", "").split()).lower()
+    return tidy(str(cell)).lower()
+
+
+def tidy(cell: str) -> str:
+    """Text with one spelling for each letter, and single spaces."""
+    return " ".join(unicodedata.normalize("NFKC", cell).replace("\u200b", "").split())

@@ -12,7 +12,7 @@ from pecan_profiles.errors import InputError
 from pecan_profiles.tables import numbers, read_table
 
 SPELLINGS = {
-    "bus": ("bus", "node", "to_bus", "to"),
+    "bus": ("bus", "node", "to_bus", "to bus", "to"),
     "kw": ("kw", "nominal_kw", "load_kw", "p_kw"),
     "kvar": ("kvar", "nominal_kvar", "load_kvar", "q_kvar"),
     "power_factor": ("power_factor", "pf"),
@@ -34,7 +34,10 @@ def read_bus_table(path: Path) -> Feeder:
     _refuse(table, buses == "", path, "the bus has no name. Name it, or remove the row.")
     fix = "is listed twice. A radial feeder has one row, and one parent, for each bus."
     _refuse(table, buses.duplicated(), path, fix)
-    kw = _column(table, "kw", path, blank=0)
+    kw = _column(table, "kw", path)
+    junctions = buses.isin(table.get("parent", []))
+    _refuse(table, np.isnan(kw) & ~junctions, path, "has no kw. Write its load, or 0.")
+    kw = np.nan_to_num(kw)
     _refuse(table, kw < 0, path, "has a negative kw. Give demand only: homes bring their solar.")
     if not (loaded := kw > 0).any():
         raise InputError(f"{path} has no load. Give at least one bus a kw above 0.")
@@ -62,31 +65,33 @@ def read_bus_table(path: Path) -> Feeder:
 
 
 def _read(path: Path) -> tuple[pd.DataFrame, list[str]]:
-    """The table under the first spelling of each name, and a note of any other columns."""
-    text = _variants("bus") + _variants("parent")
-    table = read_table(path, required=[_variants("bus"), _variants("kw")], text_columns=text)
-    for name in SPELLINGS:
-        found = [column for column in table if column in _variants(name)]
+    """The table under the first spelling of each name, and notes on what is left out."""
+    text = [*SPELLINGS["bus"], *SPELLINGS["parent"], "from bus"]
+    table = read_table(path, required=[SPELLINGS["bus"]], text_columns=text)
+    for name, spellings in SPELLINGS.items():
+        found = [column for column in table if "_".join(re.findall(r"\w+", column)) in spellings]
         if len(found) > 1:
             raise InputError(f"{path}: columns {some(found)} mean the same. Keep one of them.")
         table = table.rename(columns=dict.fromkeys(found, name))
-    unused = [name for name in table if name not in SPELLINGS]
-    return table, [f"These columns of {path.name} are not used: {some(unused)}."] if unused else []
-
-
-def _variants(name: str) -> tuple[str, ...]:
-    """`load_kw` is also written `load kw` and `load (kw)`."""
-    return tuple(
-        dict.fromkeys(
-            re.sub("_(.*)", form, spelling)
-            for form in (r"_\1", r" \1", r" (\1)")
-            for spelling in SPELLINGS[name]
+    if "kw" not in table:
+        raise InputError(
+            f"{path} has no column named kw, for each bus's nominal load. "
+            f"Its columns are {some(list(table), 20)}."
         )
-    )
+    for name in {"bus", "parent"} & set(table):
+        if table[name].str.fullmatch(r"(\d+\.0)?").all():  # as pandas saves numbers among blanks
+            table[name] = table[name].str.removesuffix(".0")
+    notes = []
+    if unused := [name for name in table if name not in SPELLINGS]:
+        notes.append(f"These columns of {path.name} are not used: {some(unused)}.")
+    totals = table["bus"].str.fullmatch(r"(grand |sub)?totals?:?|sum:?", case=False)
+    if totals.any():
+        notes.append(f"The row of totals in {path.name} is left out.")
+    return table[~totals], notes
 
 
-def _column(table: pd.DataFrame, name: str, path: Path, blank: float = np.nan) -> np.ndarray:
-    values = np.full(len(table), blank, float)
+def _column(table: pd.DataFrame, name: str, path: Path) -> np.ndarray:
+    values = np.full(len(table), np.nan)
     if name in table:
         given = (table[name].notna() & (table[name] != "")).to_numpy()
         values[given] = numbers(table[given], name, path)

@@ -31,7 +31,7 @@ class Readings:
         if self.irradiance_w_m2 is None:
             irradiance_w_m2 = np.zeros_like(outdoor_c)
             notes.append(
-                f"{self.path.name} has no irradiance column, so the sun is left out. That "
+                f"{self.path.name} has no irradiance, so the sun is left out. That "
                 "understates cooling. Add a column irradiance_w_m2 to bring it in."
             )
         else:

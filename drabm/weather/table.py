@@ -63,8 +63,9 @@ def read_weather_table(
     unit, notes = _unit(temperature, degrees, temperature_unit, path)
     celsius = (degrees - 32) / 1.8 if unit == "F" else degrees
     outdoor_c, irradiance_w_m2 = series(temperature, celsius, OUTDOOR_RANGE_C, "C"), None
-    if sun := _find(table, IRRADIANCE, path):
-        irradiance_w_m2 = series(sun, _values(table, sun, path), IRRADIANCE_RANGE_W_M2, "W/m2")
+    sun = _find(table, IRRADIANCE, path)
+    if sun and not np.isnan(sunshine := _values(table, sun, path)).all():
+        irradiance_w_m2 = series(sun, sunshine, IRRADIANCE_RANGE_W_M2, "W/m2")
     return Readings(path, path.name, outdoor_c, irradiance_w_m2, notes)
 
 
@@ -91,7 +92,7 @@ def _values(table: pd.DataFrame, column: str, path: Path) -> np.ndarray:
 def _unit(
     column: str, degrees: np.ndarray, setting: str | None, path: Path
 ) -> tuple[str, tuple[str, ...]]:
-    """ "C" or "F", with a note if the values had to show which."""
+    """The unit, C or F, with a note if the values had to show which."""
     match = TEMPERATURE.fullmatch(_words(column))
     named = match["unit"][0].upper() if match and match["unit"] else None
     if setting not in (None, "C", "F"):

@@ -102,6 +102,17 @@ def test_kvar_comes_from_the_table_then_the_power_factor_then_a_stated_default(t
     assert "0.95" in feeder.notes[0]
 
 
+def test_a_row_of_totals_is_no_bus(table):
+    feeder = table("bus,kw\na,1\nb,2\nTotal,3\n")
+    assert feeder.buses == ("a", "b")
+    assert "totals" in feeder.notes[0]
+
+
+def test_parents_that_pandas_saved_as_floats_find_their_buses(table):
+    feeder = table(HEADER + "1,,,,,,4\n2,5,0,1.0,1,1,4\n3,5,0,2.0,1,1,4\n")
+    assert feeder.network.nodes == ("1", "2", "3")
+
+
 def test_a_tables_coordinates_are_drawn(table):
     layout = table("bus,kw,x,y\na,1,10,20\nb,2,30,40\n").layout()
     assert layout[["x", "y", "nominal_kw"]].to_numpy().tolist() == [[10, 20, 1], [30, 40, 2]]
@@ -114,6 +125,7 @@ def test_a_tables_coordinates_are_drawn(table):
         ("bus,kw\n", "no load"),
         ("bus,kw\na,1\nb,lots\n", "line 3: kw is 'lots'"),
         ("bus,kw\na,-1\n", "line 2: bus 'a' has a negative kw"),
+        ("bus,kw\na,1\nb,n/a\n", "line 3: bus 'b' has no kw"),
         ("bus,kw\n,1\n", "line 2: the bus has no name"),
         ("bus,kw,load_kw\na,1,2\n", "mean the same"),
         ("bus,kw,pf\na,1,95\n", "power_factor"),

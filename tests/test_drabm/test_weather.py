@@ -106,6 +106,7 @@ def test_a_tables_own_day_before_is_used_and_a_missing_sun_is_noted(saved):
     [
         (hourly(hours=range(23, -1, -1)), {}),
         (hourly(hours=[*range(24), 5]), {}),
+        (hourly("time,temperature_c,ghi"), {}),
         (hourly("Time,Temp (°F)", "2018-07-23 {h:02}:00,{f}"), {}),
         (hourly("time,temperature", "2018-07-23 {h:02}:00,{f}"), {}),
         (hourly("time,temperature"), {"temperature_unit": "C"}),

@@ -1,0 +1,32 @@
+"""`drabm export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def export(
+    run: Annotated[Path, typer.Argument(help="A run folder.")],
+    out: Annotated[Path, typer.Option(help="The file to write, or a folder.")],
+    level: Annotated[str, typer.Option(help="feeder, bus or segment.")] = "feeder",
+    interval: Annotated[str, typer.Option(help="Such as 30s, 15min, 1h or 1d.")] = "15min",
+    format: Annotated[
+        str | None,
+        typer.Option(help="csv, parquet, opendss or gridlabd.", show_default="by suffix, or csv"),
+    ] = None,
+    strategy: Annotated[str | None, typer.Option(help="One strategy.", show_default="all")] = None,
+    statistic: Annotated[
+        str, typer.Option(help="Over replicates: mean, or percentiles such as p5,p50,p95.")
+    ] = "mean",
+    replicate: Annotated[
+        int | None, typer.Option(help="One replicate, in place of a statistic.")
+    ] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace existing files.")] = False,
+) -> None:
+    """Write a run's traces as CSV, Parquet, OpenDSS load shapes or GridLAB-D players."""
+    from drabm.export import export as write
+
+    files = write(run, out, level, interval, format, strategy, statistic, replicate, overwrite)
+    written = files[0] if len(files) == 1 else f"{len(files)} files in {files[0].parent}"
+    typer.echo(f"Wrote {written}")

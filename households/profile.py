@@ -1,0 +1,79 @@
+"""The load that no price moves, and rooftop solar."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from households.compiler import kernel
+from households.distributions import LogNormal
+from households.inputs import Day
+from households.part import Now, Part, State, Traits
+from households.traits import Trait, chance
+
+SOLAR_PERFORMANCE = 0.82  # AC output over rating, at 1000 W/m2 on the horizontal; assumed
+
+TRAITS = (
+    Trait("profile_scale", "multiplies the home's inflexible profile", "1", 1.0, (0, 50)),
+    chance("owns_solar", "has rooftop solar, unless the meter data says", 0.06),
+    Trait("solar_rated_kw", "size of the array", "kW", LogNormal(mean=6, sd=2), (0, 100)),
+)
+
+
+@dataclass(frozen=True)
+class ProfileTable:
+    """Home-days laid out by minute, so that one minute's values lie together in memory.
+
+    Each home lives its home-day up to `shift_minutes` early or late, wrapping round at midnight.
+    Homes that drew the same day then do not boil their kettles together.
+    """
+
+    inflexible_kw: np.ndarray  # [1440 + 2 * shift_minutes, home-days]
+    solar_kw: np.ndarray | None  # [1440, home-days]; None to model it from the weather
+    shift_minutes: int
+
+    @classmethod
+    def of(
+        cls, inflexible_kw: np.ndarray, solar_kw: np.ndarray | None = None, shift_minutes: int = 0
+    ) -> Self:
+        """From arrays of [home-days, 1440]."""
+        padded = np.pad(inflexible_kw, ((0, 0), (shift_minutes, shift_minutes)), mode="wrap")
+        by_minute = None if solar_kw is None else np.ascontiguousarray(solar_kw.T, np.float32)
+        return cls(np.ascontiguousarray(padded.T, np.float32), by_minute, shift_minutes)
+
+
+@kernel
+def look_up(now: Now, table: np.ndarray, place: np.ndarray, scale: Traits, kw: State) -> None:
+    from_now = table[now.clock_minute :].reshape(-1)
+    for r in range(kw.shape[0]):
+        for h in range(kw.shape[1]):
+            kw[r, h] = from_now[place[r, h]] * scale[h]
+
+
+@kernel
+def model_solar(now: Now, owners: np.ndarray, solar_rated_kw: Traits, solar_kw: State) -> None:
+    output = SOLAR_PERFORMANCE * 0.001 * now.irradiance_w_m2
+    for r in range(solar_kw.shape[0]):
+        for h in owners:
+            solar_kw[r, h] = solar_rated_kw[h] * output
+
+
+class Profile(Part):
+    name = "profile"
+    traits = TRAITS
+    state = ("inflexible_kw", "solar_kw")
+
+    def steps(self, day: Day) -> list[Callable[[], Any]]:
+        table = self.homes.profiles
+        rows = np.broadcast_to(day.profile_rows, self.homes.shape).astype(np.uint32, order="C")
+        late = (self.uniform("shift", day) * (2 * table.shift_minutes + 1)).astype(np.uint32)
+        place = rows + late * np.uint32(table.inflexible_kw.shape[1])
+        load = self.bind(look_up, table=table.inflexible_kw, place=place, kw=self["inflexible_kw"])
+        if table.solar_kw is not None:
+            solar = self.bind(look_up, table=table.solar_kw, place=rows, kw=self["solar_kw"])
+        else:
+            self["solar_kw"][:] = 0
+            owners = np.flatnonzero(self["owns_solar"]).astype(np.uint32)
+            solar = self.bind(model_solar, owners=owners)
+        return [load, solar]

@@ -1,1 +1,43 @@
-"""An agent-based simulator of household demand response."""
+"""An agent-based simulator of household demand response. The names here are the public API."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from drabm.model import FeederModel as FeederModel
+    from drabm.pricing.strategy import Strategy as Strategy
+    from drabm.results import Results as Results
+    from drabm.results import load as load
+    from drabm.running.run import run as run
+    from drabm.scenario.loading import load_scenario as load_scenario
+    from drabm.utility import Utility as Utility
+    from households.agent import Household as Household
+    from households.inputs import Signal as Signal
+    from pecan_profiles.errors import InputError as InputError
+
+__version__ = "0.1.0"
+
+# Imported on first use, so that `drabm --help` answers at once.
+_MODULES = {
+    "FeederModel": "drabm.model",
+    "Household": "households.agent",
+    "InputError": "pecan_profiles.errors",
+    "Results": "drabm.results",
+    "Signal": "households.inputs",
+    "Strategy": "drabm.pricing.strategy",
+    "Utility": "drabm.utility",
+    "load": "drabm.results",
+    "load_scenario": "drabm.scenario.loading",
+    "run": "drabm.running.run",
+}
+__all__ = list(_MODULES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(_MODULES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

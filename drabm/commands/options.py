@@ -1,0 +1,12 @@
+"""Arguments that several commands take."""
+
+from typing import Annotated
+
+import typer
+
+Scenario = Annotated[str, typer.Argument(help="A TOML file or a bundled name.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Set a scenario key. VALUE is TOML, or text."),
+]
+DEFAULT_SCENARIO = "summer-peak"

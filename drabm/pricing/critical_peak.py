@@ -1,0 +1,16 @@
+"""Critical peak pricing: a fixed adjustment during events, or as large a cut during floors."""
+
+from drabm.pricing.outlook import Moment
+from drabm.pricing.strategy import OpenLoop, Price, fixed_event_price
+from drabm.scenario.fields import PRICE, Section, key
+
+
+class CriticalPeakSettings(Section):
+    adjustment: float = key(0.52, "added to the retail price during events", PRICE)
+
+
+class CriticalPeak(OpenLoop):
+    Settings = CriticalPeakSettings
+
+    def price(self, now: Moment) -> Price:
+        return fixed_event_price(now, self.settings.adjustment)

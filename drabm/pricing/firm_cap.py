@@ -1,0 +1,5 @@
+from drabm.pricing.stochastic_inpo import StochasticInPO
+
+
+class FirmCap(StochasticInPO):
+    pass

@@ -1,0 +1,25 @@
+"""Peak-time rebate: each kWh below a home's baseline is paid for, and nobody pays more.
+
+Homes weigh a rebate forgone as they would a price paid, which is an assumption.
+"""
+
+from typing import Literal
+
+from drabm.pricing.outlook import Moment
+from drabm.pricing.strategy import OpenLoop, Price, Rewards, fixed_event_price
+from drabm.scenario.fields import PRICE, Section, key
+
+
+class PeakRebateSettings(Section):
+    rebate: float = key(0.52, "paid for use below the baseline", PRICE, ge=0)
+    baseline: Literal["caiso", "pjm", "nyiso"] = key("caiso", "the style of baseline")
+
+
+class PeakRebate(OpenLoop):
+    Settings = PeakRebateSettings
+
+    def price(self, now: Moment) -> Price:
+        return fixed_event_price(now, self.settings.rebate, billed=False)
+
+    def rewards(self) -> Rewards:
+        return Rewards(per_kwh_below_baseline=self.settings.rebate, baseline=self.settings.baseline)

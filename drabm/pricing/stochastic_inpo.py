@@ -1,0 +1,49 @@
+"""Stochastic InPO, Algorithm 1 of Cavraro, Bernstein and Dall'Anese: one step a minute."""
+
+import numpy as np
+
+from drabm.pricing.outlook import Event, Moment, Outlook
+from drabm.pricing.problem import believes_truth, beta_hat, problem_for, step_sizes
+from drabm.pricing.strategy import Price, Strategy
+from drabm.scenario.pricing import Pricing
+
+
+class StochasticInPO(Strategy):
+    batched = True
+
+    def __init__(self, outlook: Outlook) -> None:
+        super().__init__(outlook)
+        self.beta_hat = beta_hat(outlook)
+        self.event: Event | None = None
+
+    def begin(self, event: Event) -> None:
+        self.event = event
+        self.problem = problem_for(self.outlook, self.beta_hat, event)
+        self.step, self.dual_step = step_sizes(self.outlook, self.problem)
+        self.x = np.zeros((self.outlook.replicates, len(self.outlook.buses)))
+        self.multiplier = np.zeros(self.outlook.replicates)
+
+    def price(self, now: Moment) -> Price:
+        """[S1]  x <- clip(x - eps g(x, lam))"""
+        if now.event is None:
+            return None
+        if now.event is not self.event:
+            self.begin(now.event)
+        d_pre = self.outlook.forecast_bus_kw[now.minute] / self.outlook.power_base_kw
+        gradient = self.problem.gradient(self.x, self.multiplier, d_pre)
+        self.x = self.problem.clip(self.x - self.step * gradient)
+        return self.x * self.outlook.tariff.wholesale
+
+    def observe(self, now: Moment, total_kw: np.ndarray) -> None:
+        """[S4]  lam <- clip((1 - eps eta) lam + eps (p0 - p_ref))"""
+        if now.event is None:
+            return
+        problem, step = self.problem, self.dual_step
+        error = problem.sign * (total_kw - now.event.limit_kw) / self.outlook.power_base_kw
+        moved = (1 - step * problem.eta) * self.multiplier + step * error
+        moved = np.minimum(np.maximum(moved, 0), problem.max_multiplier)
+        self.multiplier = np.where(np.isnan(total_kw), self.multiplier, moved)
+
+    @classmethod
+    def needs_truth(cls, pricing: Pricing) -> bool:
+        return believes_truth(pricing)

@@ -1,0 +1,101 @@
+"""The base class of pricing strategies."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from drabm.pricing.outlook import Moment, Outlook
+from drabm.scenario.fields import Section
+from drabm.scenario.pricing import Pricing
+from households.inputs import Signal
+
+Price = float | np.ndarray | Signal | None
+
+
+@dataclass(frozen=True)
+class Rewards:
+    """What is paid after each event to every real home that took part."""
+
+    per_event: float = 0.0
+    per_kwh_below_baseline: float = 0.0
+    baseline: str = "caiso"
+
+
+class Strategy:
+    """Sets a price each minute. Subclass it and override `price`, and `observe` for feedback.
+
+    Each replicate gets its own instance, which deals in plain numbers. A class that sets `batched`
+    gets one instance for many replicates, which are then the first axis of readings and prices.
+    """
+
+    batched: ClassVar[bool] = False
+    # Replicates that are stepped together share all of a Signal but its adjustment.
+    one_at_a_time: ClassVar[bool] = False
+    # A computed price is held within the tariff's bounds, follows `pricing.interval_minutes` and
+    # `pricing.by_bus`, and holds while the meter is silent if the class overrides `observe`.
+    computed: ClassVar[bool] = True
+    Settings: ClassVar[type[Section] | None] = None  # a built-in's `pricing.<name>` table
+
+    def __init__(self, outlook: Outlook) -> None:
+        self.outlook = outlook
+
+    def price(self, now: Moment) -> Price:
+        """The adjustment in currency per kWh: one number, one for each bus, a Signal, or None."""
+        raise NotImplementedError(f"{type(self).__name__} needs a price(self, now) method")
+
+    def observe(self, now: Moment, total_kw: Any) -> None:
+        """Take the minute's reading. A lost one is skipped, or is NaN if `batched`."""
+
+    def rewards(self) -> Rewards:
+        return Rewards()
+
+    def notes(self) -> list[str]:
+        """Sentences for the report, asked for at the end."""
+        return []
+
+    @classmethod
+    def needs_truth(cls, pricing: Pricing) -> bool:
+        """Whether to be given `outlook.truth`, which no utility has."""
+        return False
+
+    @classmethod
+    def check(cls, pricing: Pricing, household_model: str) -> None:
+        """Raise InputError, before the run, if these settings cannot work."""
+
+    @classmethod
+    def warnings(cls, outlook: Outlook) -> list[str]:
+        """Sentences to show before the run. This outlook holds the truth, where it is at hand."""
+        return []
+
+
+class OpenLoop(Strategy):
+    """A programme whose stated prices are sent as they are."""
+
+    batched, computed = True, False
+
+    @property
+    def settings(self) -> Any:
+        tables = vars(self.outlook.pricing).values()
+        return next(table for table in tables if type(table) is self.Settings)
+
+
+class NoEvent(OpenLoop):
+    """The counterfactual."""
+
+    def price(self, now: Moment) -> Price:
+        return None
+
+
+def fixed_event_price(now: Moment, adjustment: float, billed: bool = True) -> Signal | None:
+    """A price that is known in advance: in force during events, and heralded by their notice."""
+    if event := now.event:
+        return Signal(event.sign * adjustment, billed, event.announced)
+    if (event := now.next_event) and event.start - now.minute <= event.notice_minutes:
+        return Signal(
+            billed=False,
+            announced=event.announced,
+            coming_adjustment=event.sign * adjustment,
+            minutes_to_event=event.start - now.minute,
+        )
+    return None

@@ -1,0 +1,122 @@
+"""`drabm.run`: scenario -> world -> minute loop -> run folder -> metrics and report."""
+
+import hashlib
+import inspect
+import json
+import shutil
+import tempfile
+import weakref
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import drabm
+from drabm.metrics import write_metrics
+from drabm.model import HouseholdKinds, check_households
+from drabm.pricing.strategy import Strategy
+from drabm.results import Results
+from drabm.running import jobs
+from drabm.running.assembly import assemble
+from drabm.running.watcher import Watcher
+from drabm.running.workspace import Workspace, check_target
+from drabm.scenario.loading import DEFAULT, ScenarioLike, load_scenario
+from drabm.scenario.programmes import Programme, programmes_of
+from drabm.world.build import World, build_world
+from drabm.world.size import check_disk
+from pecan_profiles.errors import InputError
+
+
+def run(
+    scenario: ScenarioLike = DEFAULT,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    profiles: str | Path | None = None,
+    replicates: int | None = None,
+    seed: int | None = None,
+    strategies: Mapping[str, type[Strategy]] | None = None,
+    households: HouseholdKinds | None = None,
+    workers: int | None = None,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+    report: bool | None = None,
+    watcher: Watcher | None = None,
+) -> Results:
+    """Run a scenario's strategies and its counterfactual.
+
+    Args:
+        scenario: A bundled name, a TOML file, a dictionary or a loaded scenario.
+        overrides: Dotted keys to set, such as `{"time.days": 7}`.
+        profiles, replicates, seed: Short for `profiles.source`, `replicates` and `seed`.
+        strategies: Your own `Strategy` subclasses by name, run beside the scenario's.
+        households: `Household` subclasses, each with the share of homes that it takes.
+        workers: Processes to use. By default one, or every core for a long run.
+        out: The run folder. Without it, the files last only as long as the results object.
+        overwrite: Replace a run that is in `out` already.
+        report: Whether to write `report.html`. By default, only if `out` is given.
+        watcher: Hears of progress and warnings.
+    """
+    short = {"profiles.source": profiles, "replicates": replicates, "seed": seed}
+    changes = {**(overrides or {}), **{k: v for k, v in short.items() if v is not None}}
+    loaded, watcher = load_scenario(scenario, changes), watcher or Watcher()
+    programmes = programmes_of(loaded, strategies)
+    check_households(households or {}, loaded.households.model == "linear")
+    if workers is not None and workers < 1:
+        raise InputError(f"--workers should be 1 or more, not {workers}.")
+    if out is not None:
+        check_target(Path(out).expanduser(), overwrite)
+
+    world = build_world(loaded, workers or 1)
+    warnings = _warnings(world, programmes)
+    for warning in warnings:
+        watcher.warn(warning)
+
+    folder = Path(tempfile.mkdtemp(prefix="drabm-")) / "run" if out is None else Path(out)
+    results = Results(folder.expanduser().resolve())
+    if out is None:
+        weakref.finalize(results, shutil.rmtree, folder.parent, ignore_errors=True)
+    workspace = Workspace(results.folder)
+    plan = jobs.Plan(world, programmes, households or {}, workspace.parts)
+    resumable = loaded.time.days > 1 and not strategies and not households
+    try:
+        with workspace.opened(_fingerprint(plan) if resumable else None, overwrite):
+            town = world.town
+            check_disk(
+                loaded,
+                len(town.population),
+                len(town.feeder.buses),
+                len(programmes),
+                workspace.hidden,
+            )
+            watcher.start(plan.replicate_days, workspace.resumed_parts)
+            jobs.simulate(plan, workers or jobs.usual_workers(plan), watcher.advance)
+            watcher.finishing()
+            assemble(plan, workspace.draft, warnings)
+            write_metrics(Results(workspace.draft))
+            if report or (report is None and out is not None):
+                from drabm.report import write_report
+
+                write_report(Results(workspace.draft))
+    except OSError as error:
+        raise InputError(f"Cannot write {folder}: {error.strerror or error}.") from error
+    return results
+
+
+def _warnings(world: World, programmes: list[Programme]) -> list[str]:
+    found = []
+    if world.scenario.events and not world.events:
+        found.append("No event is called: no day meets the events' conditions within the budget.")
+    for programme in programmes:
+        kind, pricing = programme.strategy, programme.pricing
+        with_truth = world.town.is_linear or kind.needs_truth(pricing)
+        outlook = world.outlook(pricing, with_truth=with_truth)
+        found += [f"{programme.name}: {warning}" for warning in kind.warnings(outlook)]
+    return found
+
+
+def _fingerprint(plan: jobs.Plan) -> str:
+    """Changes with anything that could change a result."""
+    inputs = [drabm.__version__, plan.world.scenario.to_dict(), plan.world.input_hashes()]
+    digest = hashlib.sha256(json.dumps(inputs).encode())
+    for programme in plan.programmes:
+        digest.update(Path(inspect.getfile(programme.strategy)).read_bytes())
+    return digest.hexdigest()

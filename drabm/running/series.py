@@ -1,0 +1,144 @@
+"""Joins the parts' spools into the run folder's time series, a block of rows at a time."""
+
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from drabm.running.jobs import Plan
+from drabm.running.recorder import BUS_COLUMNS, FEEDER_COLUMNS, LOAD_COLUMNS, SPREAD_COLUMNS
+from drabm.running.spool import Spool
+from households.homes import appliances_of
+
+ROWS_A_GROUP = 100_000
+
+
+def write_parquet(path: Path, tables: Iterable[pa.Table]) -> None:
+    """Streams tables of one schema to a file. With none, no file is made."""
+    writer, waiting = None, []
+    try:
+        for table in tables:
+            if writer is None:
+                repeats = [f.name for f in table.schema if not pa.types.is_floating(f.type)]
+                writer = pq.ParquetWriter(
+                    path, table.schema, use_dictionary=repeats, write_statistics=repeats
+                )
+            waiting.append(table)
+            if sum(map(len, waiting)) >= ROWS_A_GROUP:
+                writer.write_table(pa.concat_tables(waiting))
+                waiting = []
+        if writer and waiting:
+            writer.write_table(pa.concat_tables(waiting))
+    finally:
+        if writer:
+            writer.close()
+
+
+def write_series(plan: Plan, folder: Path) -> None:
+    series, town = _Series(plan), plan.world.town
+    buses = ("bus", pa.array(town.feeder.buses, pa.string()))
+    segments = ("segment", pa.array([s.name for s in town.roster.segments], pa.string()))
+    write_parquet(folder / "feeder.parquet", series.feeder())
+    write_parquet(folder / "buses.parquet", series.by_replicate("buses", BUS_COLUMNS, buses))
+    write_parquet(folder / "bus_stats.parquet", series.bus_stats(buses))
+    write_parquet(
+        folder / "segments.parquet", series.by_replicate("segments", LOAD_COLUMNS, segments)
+    )
+    write_parquet(folder / "appliances.parquet", series.appliances())
+    write_parquet(folder / "household_traces.parquet", series.household_traces())
+
+
+Members = tuple[str, pa.Array]  # a column's name, and the buses, segments or homes in it
+
+
+class _Series:
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.batches, self.clock = plan, plan.batches, plan.world.town.clock
+        self.interval = plan.world.scenario.record.bus_interval_minutes
+        self.replicates = plan.world.scenario.replicates
+        self.times = pa.array(self.clock.times.as_unit("us"))
+
+    def feeder(self) -> Iterator[pa.Table]:
+        limit_kw = np.full(self.clock.minutes, np.nan)
+        for event in self.plan.world.events:
+            limit_kw[event.start : event.end] = event.limit_kw
+        for keys, rows, values in self._blocks("feeder", 1):
+            columns = dict(zip(FEEDER_COLUMNS, values.T, strict=True))
+            columns = {"p0_kw": columns["p0_kw"], "limit_kw": limit_kw[rows]} | columns
+            yield self._table(keys, rows, 1, None, columns)
+
+    def by_replicate(
+        self, spool: str, names: Sequence[str], members: Members
+    ) -> Iterator[pa.Table]:
+        for keys, rows, values in self._blocks(spool, len(members[1])):
+            columns = dict(zip(names, np.moveaxis(values, -1, 0), strict=True))
+            yield self._table(keys, rows, self.interval, members, columns)
+
+    def bus_stats(self, buses: Members) -> Iterator[pa.Table]:
+        count = self.replicates
+        for keys, rows, means in self._means("bus_sums", len(buses[1])):
+            means = np.moveaxis(means, -1, 0)
+            flexible, adjustment, net, squares = means[1], means[3], means[4], means[5:]
+            variances = np.maximum(squares - np.square([flexible, net, adjustment]), 0)
+            spreads = np.sqrt(variances * (count / (count - 1) if count > 1 else np.nan))
+            values = np.concatenate([means[:4], spreads]).astype(np.float32)
+            columns = dict(zip(BUS_COLUMNS + SPREAD_COLUMNS, values, strict=True))
+            yield self._table(keys, rows, self.interval, buses, columns)
+
+    def appliances(self) -> Iterator[pa.Table]:
+        names = [f"{kind.name}_kw" for kind in appliances_of(self.plan.world.town.population)]
+        for keys, rows, means in self._means("appliance_sums", 1):
+            columns = dict(zip(names, means.T.astype(np.float32), strict=True))
+            yield self._table(keys, rows, self.interval, None, columns)
+
+    def household_traces(self) -> Iterator[pa.Table]:
+        homes = ("household", pa.array(self.plan.world.town.population["household"]))
+        names = json.loads((self.plan.part(0, self.batches[0]) / "about.json").read_text())[
+            "traced"
+        ]
+        for keys, rows, values in self._blocks("traces", len(homes[1])):
+            columns = dict(zip(names, np.moveaxis(values, -1, 0), strict=True))
+            yield self._table({"strategy": keys["strategy"]}, rows, 1, homes, columns)
+
+    def _blocks(self, name: str, width: int) -> Iterator[tuple[dict[str, Any], slice, np.ndarray]]:
+        for number, programme in enumerate(self.plan.programmes):
+            for batch in self.batches:
+                if not (path := self.plan.part(number, batch) / f"{name}.npy").exists():
+                    continue
+                spool = Spool(path)
+                for place, replicate in enumerate(batch[: spool.shape[0]]):
+                    keys = {"strategy": programme.name, "replicate": np.int32(replicate)}
+                    for rows in _slices(spool.shape[1], width):
+                        yield keys, rows, spool.read(place, rows.start, rows.stop)
+
+    def _means(self, name: str, width: int) -> Iterator[tuple[dict[str, Any], slice, np.ndarray]]:
+        for number, programme in enumerate(self.plan.programmes):
+            spools = [
+                Spool(self.plan.part(number, batch) / f"{name}.npy") for batch in self.batches
+            ]
+            for rows in _slices(spools[0].shape[1], width):
+                total = np.asarray(sum(spool.read(0, rows.start, rows.stop) for spool in spools))
+                yield {"strategy": programme.name}, rows, total / self.replicates
+
+    def _table(
+        self, keys: dict[str, Any], rows: slice, interval: int, members: Members | None,
+        values: dict[str, np.ndarray],
+    ) -> pa.Table:  # fmt: skip
+        width = len(members[1]) if members else 1
+        minutes = np.repeat(np.arange(rows.start, rows.stop) * interval, width)
+        columns = {name: pa.repeat(value, len(minutes)) for name, value in keys.items()}
+        columns["time"] = self.times.take(minutes)
+        if members:
+            columns[members[0]] = members[1].take(np.tile(np.arange(width), rows.stop - rows.start))
+        for name, column in values.items():
+            columns[name] = pa.array(column.ravel(), from_pandas=True)  # NaN becomes null
+        return pa.table(columns)
+
+
+def _slices(times: int, width: int) -> Iterator[slice]:
+    step = max(ROWS_A_GROUP // width, 1)
+    return (slice(first, min(first + step, times)) for first in range(0, times, step))

@@ -1,0 +1,1 @@
+"""Scenario files: what they may hold (`schema`), reading them (`loading`) and their errors."""

@@ -1,0 +1,97 @@
+"""The scenario's `households` table."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, ValidationError, model_validator
+
+from drabm.scenario.fields import Section, key, nearest
+from households.distributions import Choice, Distribution, LogNormal, Normal, Uniform
+from households.population import TRAITS
+from households.traits import YES_OR_NO, TraitValue
+
+DISTRIBUTIONS: dict[str, Any] = {
+    "uniform": Uniform, "normal": Normal, "lognormal": LogNormal, "choice": Choice,
+}  # fmt: skip
+
+
+def _distribution(name: str, table: dict[str, Any]) -> Distribution:
+    kind = table.get("distribution")
+    if not isinstance(kind, str) or kind not in DISTRIBUTIONS:
+        raise ValueError(f"{name}: unknown distribution {kind!r}. {nearest(kind, DISTRIBUTIONS)}")
+    try:
+        return DISTRIBUTIONS[kind].model_validate(table)
+    except ValidationError as error:
+        first = error.errors()[0]
+        takes = " and ".join(list(DISTRIBUTIONS[kind].model_fields)[1:])
+        cause = ": ".join([*map(str, first["loc"]), first["msg"].removeprefix("Value error, ")])
+        raise ValueError(f"{name}: a {kind} distribution takes {takes} ({cause})") from None
+
+
+def _trait_value(name: str, value: Any) -> TraitValue:
+    if name not in TRAITS:
+        raise ValueError(f"there is no trait {name!r}. {nearest(name, TRAITS)}")
+    low, high = TRAITS[name].limits
+    if isinstance(value, dict):
+        value = _distribution(name, value)
+    if isinstance(value, Uniform):
+        typical = [value.low, value.high]
+    elif isinstance(value, Choice):
+        typical = value.values
+    elif isinstance(value, Normal | LogNormal):
+        typical = [value.mean]  # the tails are cut at the limits
+    elif isinstance(value, int | float):
+        typical = [value := float(value)]
+    else:
+        raise ValueError(f"{name} should be a number or a distribution, not {value!r}")
+    for number in typical:
+        if not low <= number <= high:
+            what = "a chance " if TRAITS[name].unit == YES_OR_NO else ""
+            raise ValueError(f"{name} should be {what}from {low:g} to {high:g}, not {number:g}")
+    return value
+
+
+def _traits(table: Any) -> Any:
+    if not isinstance(table, dict):
+        return table
+    return {name: _trait_value(name, value) for name, value in table.items()}
+
+
+TraitTable = Annotated[dict[str, TraitValue], BeforeValidator(_traits)]
+
+
+class Segment(Section):
+    name: str = key(..., "the segment's name in results", min_length=1)
+    share: float = key(..., "its share of real homes; the shares add up to 1", ge=0, le=1)
+    income_band: str = key("all", "a label for grouping results")
+    traits: TraitTable = key({}, "ownership and other traits, as constants or distributions")
+
+
+class Households(Section):
+    model: Literal["appliances", "linear"] = key(
+        "appliances", "homes with appliances and behaviour, or the paper's linear Gaussian law"
+    )
+    population: str = key("texas", "`texas`, `uk`, `electrified`, or a table with a row a home")
+    segments: list[Segment] = key([], "replaces the segments of `population`")
+    traits: TraitTable = key({}, "traits laid over every segment, or over a table's columns")
+    placement: Literal["mixed", "clustered"] = key("mixed", "how segments are spread over buses")
+    redraw: bool = key(False, "draw the population anew for each replicate")
+
+    buses: str | None = key(None, "linear: a table like `linear_model.csv`; else values are drawn")
+    shares: Literal["equal", "unequal"] = key("equal", "linear: how homes divide their bus")
+    bounded: bool = key(False, "linear: keep each response within [0, delta]")
+    max_beta: float = key(2.0, "linear: beta is uniform from 0 to this", "pu", gt=0)
+    max_flexible_ratio: float = key(
+        2.0, "linear: delta is uniform from 0 to this times the nominal load", ge=0
+    )
+    sigma0_share: float = key(0.1, "linear: sigma0 over delta", ge=0)
+    zeta: float = key(1.0, "linear: how fast the spread shrinks with price", ge=0)
+
+    @model_validator(mode="after")
+    def _segments_are_whole(self) -> Self:
+        names = [segment.name for segment in self.segments]
+        if twice := {name for name in names if names.count(name) > 1}:
+            raise ValueError(f"two segments are named {twice.pop()!r}")
+        total = sum(segment.share for segment in self.segments)
+        if self.segments and abs(total - 1) > 0.011:  # three thirds may be written 0.33
+            raise ValueError(f"the segments' shares add up to {total:g}, not 1")
+        return self

@@ -1,0 +1,95 @@
+"""What a run compares: each programme is a strategy with its `pricing` settings and a name."""
+
+import importlib
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from drabm.pricing import STRATEGIES
+from drabm.pricing.strategy import Strategy
+from drabm.scenario.fields import nearest
+from drabm.scenario.messages import validated
+from drabm.scenario.pricing import Pricing
+from drabm.scenario.schema import FullPricing, Scenario
+from pecan_profiles.errors import InputError
+
+COUNTERFACTUAL = "none"
+
+
+@dataclass(frozen=True)
+class Programme:
+    name: str
+    kind: str | type[Strategy]  # a name is looked up again in each worker
+    pricing: Pricing
+    folder: Path
+
+    @property
+    def strategy(self) -> type[Strategy]:
+        if not isinstance(self.kind, str):
+            return _checked(self.kind, self.name)
+        if ":" in self.kind:
+            return _checked(_import_class(self.kind, self.folder), self.kind)
+        if self.kind not in STRATEGIES:
+            raise InputError(f"unknown strategy {self.kind!r}. {nearest(self.kind, STRATEGIES)}")
+        return STRATEGIES[self.kind]
+
+
+def programmes_of(
+    scenario: Scenario, extra: Mapping[str, type[Strategy]] | None = None
+) -> list[Programme]:
+    """The counterfactual, the scenario's strategies and variants, and then `extra`."""
+    pricing, folder = scenario.pricing, scenario.folder
+    kinds = dict.fromkeys([COUNTERFACTUAL, *pricing.strategies])
+    programmes = [Programme(kind, kind, pricing, folder) for kind in kinds]
+    for name, changes in pricing.variants.items():
+        programmes.append(_variant(scenario, name, dict(changes)))
+    programmes += [Programme(name, kind, pricing, folder) for name, kind in (extra or {}).items()]
+
+    names = [programme.name for programme in programmes]
+    for programme in programmes:
+        where = "variants" if programme.name in pricing.variants else "strategies"
+        try:
+            if names.count(programme.name) > 1:
+                raise InputError(f"two strategies are named {programme.name!r}.")
+            programme.strategy.check(programme.pricing, scenario.households.model)
+        except InputError as error:
+            raise InputError(f"{scenario.origin}: pricing.{where}: {error}") from None
+    return programmes
+
+
+def _variant(scenario: Scenario, name: str, changes: dict[str, Any]) -> Programme:
+    where = f"pricing.variants.{name}."
+    kind = changes.pop("strategy", None)
+    if not isinstance(kind, str):
+        raise InputError(f"{scenario.origin}: {where}strategy is missing.")
+    settings = scenario.pricing.model_dump()
+    for setting, value in changes.items():
+        is_table = setting in STRATEGIES and setting in settings and isinstance(value, dict)
+        settings[setting] = settings[setting] | value if is_table else value
+    pricing = validated(FullPricing, settings, scenario.origin, where)
+    return Programme(name, kind, pricing, scenario.folder)
+
+
+def _import_class(reference: str, folder: Path) -> Any:
+    module, _, name = reference.partition(":")
+    searched = [str(folder), str(Path.cwd())]
+    sys.path[:0] = searched
+    try:
+        importlib.invalidate_caches()
+        return getattr(importlib.import_module(module), name)
+    except (ImportError, AttributeError, ValueError, TypeError, SyntaxError) as error:
+        raise InputError(
+            f"cannot import {reference!r}: {error}. Modules are looked for beside the scenario, "
+            "in the working directory and among those installed."
+        ) from None
+    finally:
+        for entry in searched:
+            sys.path.remove(entry)
+
+
+def _checked(kind: Any, name: str) -> type[Strategy]:
+    if not (isinstance(kind, type) and issubclass(kind, Strategy)):
+        raise InputError(f"{name!r} is not a subclass of drabm.Strategy.")
+    return kind

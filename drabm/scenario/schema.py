@@ -1,0 +1,188 @@
+"""Every key of a scenario, with its type, default, meaning and unit."""
+
+import datetime
+import difflib
+import zoneinfo
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, create_model, field_validator, model_validator
+
+from drabm.pricing import STRATEGIES
+from drabm.scenario.fields import LIMIT_KEYS, PRICE, ClockTime, Date, Section, key
+from drabm.scenario.people import Households
+from drabm.scenario.pricing import Pricing
+
+DateOrder = Literal["day-first", "month-first"]
+Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+
+
+def _zone(name: Any) -> Any:
+    if isinstance(name, str):
+        try:
+            zoneinfo.ZoneInfo(name)
+        except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
+            zones = {zone.lower(): zone for zone in zoneinfo.available_timezones()}
+            close = difflib.get_close_matches(name.lower(), zones, n=1)
+            fix = f"Did you mean {zones[close[0]]!r}?" if close else "Try 'America/Chicago'."
+            raise ValueError(f"{name!r} is not a time zone. {fix}") from None
+    return name
+
+
+Zone = Annotated[str, BeforeValidator(_zone)]
+
+
+class Time(Section):
+    start: Date = key(
+        datetime.date(2018, 7, 23), "the first day",
+        ge=datetime.date(1971, 1, 1), le=datetime.date(2199, 1, 1),
+    )  # fmt: skip
+    days: int = key(1, "whole local days", "days", ge=1, le=366)
+    timezone: Zone = key("America/Chicago", "the feeder's clock")
+
+
+class Feeder(Section):
+    source: str = key("ieee37", "`ieee37`, an OpenDSS file or a table of buses")
+    homes_per_bus: int | Literal["follow-load"] = key(
+        25, "agents on each load bus, or `follow-load` for one in each `kw_per_agent`"
+    )
+    kw_per_agent: float = key(4.0, "nominal load for each agent, with `follow-load`", "kW", gt=0)
+    measure: Literal["substation", "meters"] = key(
+        "substation", "the total is the AC power flow's, or the sum of the meters"
+    )
+    load_share: float = key(1.0, "each bus's expected peak over its nominal load", gt=0)
+    weight: float | None = key(None, "real homes for each agent, in place of `load_share`", gt=0)
+
+    @field_validator("homes_per_bus", mode="before")
+    @classmethod
+    def _count_or_follow(cls, value: Any) -> Any:
+        if value != "follow-load" and (type(value) is not int or value < 1):
+            raise ValueError(f'{value!r} is neither a whole number from 1 up nor "follow-load"')
+        return value
+
+
+class Meter(Section):
+    noise_share: float = key(0.0, "SD of a reading's error, over the reading", ge=0, le=1)
+    delay_minutes: int = key(0, "how late readings arrive", "min", ge=0, le=120)
+    dropout_share: float = key(0.0, "share of readings that are lost", ge=0, le=1)
+
+
+class Profiles(Section):
+    source: str = key("synthetic", "`synthetic`, `nominal`, or a meter file, folder or glob")
+    units: Literal["kW", "W", "kWh", "Wh"] | None = key(None, "where the file does not settle it")
+    date_order: DateOrder | None = key(None, "where the file does not settle it")
+    timezone: Zone | None = key(None, "the metered homes' clock, if not `time.timezone`")
+    encoding: str | None = key(None, "where the file does not settle it")
+    metadata: str | None = key(None, "Dataport's metadata.csv")
+    city: str | None = key(None, "keep only this city's homes")
+    building_type: str | None = key(None, "keep only this type of home")
+    has_solar: bool | None = key(None, "keep only homes with, or without, solar")
+    day: Date | None = key(None, "use only this date's home-days")
+    appliances: bool = key(False, "give each agent one real home's days, appliances and floor area")
+    shift_minutes: int = key(
+        30, "appliances: a home lives its home-day up to this early or late", "min", ge=0, le=180
+    )
+
+
+class Weather(Section):
+    source: str = key("design-day", "`design-day`, `heat-wave`, `cold-snap`, or EPW, TMY3 or CSV")
+    date_order: DateOrder | None = key(None, "where a CSV does not settle it")
+    temperature_unit: Literal["C", "F"] | None = key(None, "where a CSV does not settle it")
+
+
+class Tariff(Section):
+    retail: float = key(0.12, "what homes pay, and are paid for exports", PRICE, gt=0)
+    wholesale: float = key(0.06, "what the utility pays; the price base", PRICE, gt=0)
+    max_adjustment: float = key(1.0, "the most that a computed price may add", PRICE, ge=0)
+    min_adjustment: float | None = key(
+        None, "the least; 0 under a cap, and minus `retail` otherwise", PRICE, le=0
+    )
+    fixed_charge: float = key(0.0, "each home's standing charge", "currency/day", ge=0)
+    capacity_value: float = key(0.0, "the worth of cutting the run's peak", "currency/kW", ge=0)
+    revenue_neutral: bool = key(False, "hand a programme's net takings back, in proportion to use")
+
+    @property
+    def lowest_adjustment(self) -> float:
+        return -self.retail if self.min_adjustment is None else self.min_adjustment
+
+
+class Event(Section):
+    start: ClockTime = key("16:00", "on the local clock")
+    end: ClockTime = key("19:00", "on the next day, if it is before `start`")
+    kind: Literal["cap", "floor"] = key("cap", "keep the total under the limit, or over it")
+    limit_share: float | None = key(None, "of the expected peak with no event; 0.9 if none", gt=0)
+    limit_kw: float | None = key(None, "the limit itself", "kW")
+    limit_flexible_share: float | None = key(
+        None, "the inflexible net load plus this share of the flexible load", ge=0
+    )
+    notice_hours: float = key(0.0, "how far ahead homes are told", "h", ge=0, le=168)
+    dates: list[Date] | None = key(None, "only on these dates; else it recurs daily")
+    weekdays: list[Weekday] | None = key(None, "only on these days of the week")
+    hotter_than_c: float | None = key(None, "only if the day's forecast high is above this", "C")
+    colder_than_c: float | None = key(None, "only if the day's forecast low is below this", "C")
+    load_above_kw: float | None = key(None, "only if the forecast total passes this", "kW")
+    load_above_share: float | None = key(None, "the same, over the expected peak", gt=0)
+
+    @model_validator(mode="after")
+    def _is_clear(self) -> Self:
+        given = [name for name in LIMIT_KEYS if getattr(self, name) is not None]
+        if len(given) > 1:
+            raise ValueError(f"give {given[0]} or {given[1]}, not both")
+        if self.start in (self.end, "24:00"):
+            raise ValueError(f"an event from {self.start} to {self.end} has no length")
+        return self
+
+
+class Campaign(Section):
+    max_events: int | None = key(None, "the budget of events, spent in order of date", ge=0)
+    max_event_hours: float | None = key(None, "longer events are cut short", "h", ge=0.25)
+    min_days_between: int = key(0, "free days after an event's day", "days", ge=0)
+    enrolment: Literal["everyone", "opt-in", "opt-out"] = key(
+        "everyone", "with `opt-in` and `opt-out`, keener homes are likelier to be in"
+    )
+    enrolled_share: float | None = key(None, "1, 0.2 and 0.9 for those three", ge=0, le=1)
+    control_share: float = key(0.0, "share of the enrolled held out at random", ge=0, lt=1)
+
+
+class Record(Section):
+    household_traces: bool = key(False, "write each home's minutes, for replicate 0")
+    bus_replicates: int = key(3, "replicates kept in `buses.parquet`", ge=1)
+    bus_interval_minutes: Literal[1, 5, 15, 30, 60] = key(
+        1, "interval of the bus, segment and appliance tables", "min"
+    )
+
+
+if TYPE_CHECKING:
+    FullPricing = Pricing
+else:  # `pricing.<name>` holds each strategy's own settings
+    FullPricing = create_model(
+        "FullPricing",
+        __base__=Pricing,
+        **{name: (s.Settings, s.Settings()) for name, s in STRATEGIES.items() if s.Settings},
+    )
+
+
+class Scenario(Section):
+    name: str = key("scenario", "the file's name by default", min_length=1)
+    description: str = key("", "a sentence for the report")
+    seed: int = key(1, "fixes the population and every draw", ge=0)
+    replicates: int = key(20, "times that behaviour is drawn anew", ge=1, le=100_000)
+    time: Time = Time()
+    feeder: Feeder = Feeder()
+    meter: Meter = Meter()
+    profiles: Profiles = Profiles()
+    weather: Weather = Weather()
+    households: Households = Households()
+    tariff: Tariff = Tariff()
+    pricing: FullPricing = FullPricing()
+    events: list[Event] = key([Event()], "when the limit applies")
+    campaign: Campaign = Campaign()
+    record: Record = Record()
+
+    # Where it came from: for messages, and to find `module:Class` strategies.
+    origin: str = Field("the scenario", exclude=True)
+    folder: Path = Field(Path(), exclude=True)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every key that has a value, ready for JSON or TOML."""
+        return self.model_dump(mode="json", exclude_none=True)

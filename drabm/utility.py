@@ -1,0 +1,115 @@
+"""The utility: the Mesa agent that turns a strategy's prices into the signal that homes get."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import mesa
+import numpy as np
+
+from drabm.pricing.outlook import Moment, Outlook
+from drabm.pricing.strategy import Price, Strategy
+from households.inputs import Signal
+from pecan_profiles.errors import InputError
+
+
+class Utility(mesa.Agent):
+    """Prices the feeder. It sees its outlook and the meter's readings, and nothing of the homes.
+
+    Attributes:
+        strategies: One instance for all replicates if the class is `batched`, else one for each.
+        adjustment: The prices last sent, [replicates, buses], in currency per kWh.
+    """
+
+    def __init__(self, model: mesa.Model, kind: type[Strategy], outlook: Outlook) -> None:
+        super().__init__(model)
+        self.outlook, self.kind = outlook, kind
+        single = replace(outlook, replicates=1)
+        self.strategies: Sequence[Strategy] = (
+            [kind(outlook)] if kind.batched else [kind(single) for _ in range(outlook.replicates)]
+        )
+        self.adjustment = np.zeros((outlook.replicates, len(outlook.buses)))
+        self._listens = kind.observe is not Strategy.observe
+        self._bus_share = outlook.nominal_kw / outlook.nominal_kw.sum()
+        self._silent = np.zeros(outlook.replicates, bool)
+        self._signal: Signal | None = None
+        self._events_over = 0
+
+    def moment(self, minute: int) -> Moment:
+        events = self.outlook.events
+        while self._events_over < len(events) and events[self._events_over].end <= minute:
+            self._events_over += 1
+        coming = [*events[self._events_over : self._events_over + 2], None, None]
+        under_way = coming.pop(0) if coming[0] and coming[0].start <= minute else None
+        last = events[self._events_over - 1] if self._events_over else None
+        return Moment(
+            minute, self.outlook.clock.clock_minute_of(minute), under_way, coming[0], last
+        )
+
+    def dispatch(self, now: Moment) -> Signal | None:
+        """Ask the strategy for prices, if they may change in this minute, and send them."""
+        if self.kind.computed and not self._may_change(now):
+            return self._signal
+        prices = [strategy.price(now) for strategy in self.strategies]
+        if len(prices) > 1:  # a price that is withdrawn is not held
+            self._silent = self._silent & [price is not None for price in prices]
+        signal = self._merged(prices)
+        if signal is None:
+            if self._signal is not None:
+                self.adjustment = np.zeros_like(self.adjustment)
+        else:
+            adjustment = self._for_each_bus(signal.adjustment)
+            self.adjustment = self._regulated(adjustment) if self.kind.computed else adjustment
+            signal = signal._replace(adjustment=self.adjustment)
+        self._signal = signal
+        return signal
+
+    def observe(self, now: Moment, reading_kw: np.ndarray) -> None:
+        """Pass on the meter's reading for each replicate; NaN where it was lost."""
+        if not self._listens:
+            return
+        self._silent = np.isnan(reading_kw)
+        if self.kind.batched:
+            self.strategies[0].observe(now, reading_kw)
+            return
+        for strategy, total_kw in zip(self.strategies, reading_kw.tolist(), strict=True):
+            if not np.isnan(total_kw):
+                strategy.observe(now, total_kw)
+
+    def _may_change(self, now: Moment) -> bool:
+        on_edge = (now.event and now.event.start == now.minute) or (
+            now.last_event and now.last_event.end == now.minute
+        )
+        return bool(on_edge) or now.clock_minute % self.outlook.pricing.interval_minutes == 0
+
+    def _merged(self, prices: list[Price]) -> Signal | None:
+        signals = [p if p is None or isinstance(p, Signal) else Signal(p) for p in prices]
+        if len(signals) == 1 or not any(signals):
+            return signals[0]
+        terms = {(signal or Signal())._replace(adjustment=0.0) for signal in signals}
+        if len(terms) > 1:
+            raise InputError(
+                f"{self.kind.__name__} sent Signals that differ between replicates in more than "
+                "their adjustment. Set `one_at_a_time = True` on the class."
+            )
+        rows = [self._for_each_bus(signal.adjustment if signal else 0.0)[0] for signal in signals]
+        return terms.pop()._replace(adjustment=np.array(rows))
+
+    def _for_each_bus(self, price: np.ndarray | float) -> np.ndarray:
+        adjustment = np.empty_like(self.adjustment)
+        try:
+            adjustment[:] = price
+        except (TypeError, ValueError):
+            adjustment[:] = np.nan
+        if not np.isfinite(adjustment).all():
+            raise InputError(
+                f"{self.kind.__name__}.price() must return None, a finite number, or one for each "
+                f"of the {adjustment.shape[1]} buses, not {price!r}."
+            )
+        return adjustment
+
+    def _regulated(self, adjustment: np.ndarray) -> np.ndarray:
+        tariff = self.outlook.tariff
+        if not self.outlook.pricing.by_bus:
+            adjustment[:] = (adjustment * self._bus_share).sum(axis=1, keepdims=True)
+        np.clip(adjustment, tariff.lowest_adjustment, tariff.max_adjustment, out=adjustment)
+        return np.where(self._silent[:, None], self.adjustment, adjustment)

@@ -1,0 +1,1 @@
+"""From a scenario to everything that its strategies share: `build.build_world`."""

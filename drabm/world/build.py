@@ -1,0 +1,189 @@
+"""Builds the world: the town with its weights, the forecasts and the events."""
+
+import hashlib
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from drabm.grid import PowerFlow, load_feeder
+from drabm.pricing.outlook import Event, Outlook, Truth
+from drabm.scenario.loading import paths_in
+from drabm.scenario.pricing import Pricing
+from drabm.scenario.schema import Scenario
+from drabm.weather import load_weather
+from drabm.world import planning
+from drabm.world.clock import Clock
+from drabm.world.events import plan_events
+from drabm.world.linear_buses import divide_among_homes, linear_buses
+from drabm.world.population import draw_population, drawn_roster, homes_by_bus
+from drabm.world.population_table import read_roster
+from drabm.world.profiles import load_library
+from drabm.world.size import check_memory
+from drabm.world.town import Town
+from households.building import soaked_in_w_m2
+from households.linear import LinearResponse
+from households.meter import FLEXIBLE, INFLEXIBLE
+from households.presets import POPULATIONS
+from households.profile import ProfileTable
+from pecan_profiles.errors import InputError
+
+IEEE37_POWER_BASE_KW = 100.0
+
+
+@dataclass(frozen=True)
+class World:
+    """Everything that a run's strategies and replicates share."""
+
+    town: Town
+    events: tuple[Event, ...]
+    forecast_kw: np.ndarray  # [minutes]
+    forecast_bus_kw: np.ndarray  # [minutes, buses]
+    slopes: np.ndarray  # [buses]: the power flow's, at the expected peak
+    linear_buses: pd.DataFrame | None
+    linear_truth: Truth | None
+    _probed_beta_kw: dict[float, np.ndarray] = field(default_factory=dict)
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.town.scenario
+
+    def outlook(self, pricing: Pricing, replicates: int = 1, with_truth: bool = False) -> Outlook:
+        scenario, town = self.scenario, self.town
+        measured = "power-flow" if scenario.feeder.measure == "substation" else "ones"
+        from_flow = (measured if pricing.s == "auto" else pricing.s) == "power-flow"
+        base_kw = power_base_kw(pricing, town)
+        return Outlook(
+            clock=town.clock,
+            feeder=scenario.feeder.source,
+            buses=town.feeder.buses,
+            nominal_kw=town.feeder.nominal_kw,
+            s=self.slopes if from_flow else np.ones_like(self.slopes),
+            power_base_kw=base_kw,
+            forecast_kw=self.forecast_kw,
+            forecast_bus_kw=self.forecast_bus_kw,
+            outdoor_c=town.weather.outdoor_c[town.clock.warm_up_minutes :],
+            events=self.events,
+            tariff=scenario.tariff,
+            meter=scenario.meter,
+            pricing=pricing,
+            household_model=scenario.households.model,
+            seed=scenario.seed,
+            replicates=replicates,
+            truth=self._truth(pricing, base_kw) if with_truth else None,
+        )
+
+    def _truth(self, pricing: Pricing, base_kw: float) -> Truth:
+        if truth := self.linear_truth:
+            rebased = power_base_kw(self.scenario.pricing, self.town) / base_kw
+            return replace(truth, beta_pu=truth.beta_pu * rebased)
+        tariff = self.scenario.tariff
+        step = pricing.probe_adjustment or 2 * tariff.retail
+        if step not in self._probed_beta_kw:
+            self._probed_beta_kw[step] = planning.probed_beta_kw(self.town, self.events, step)
+        beta_pu = self._probed_beta_kw[step] * tariff.wholesale / base_kw
+        return Truth(beta_pu, self.forecast_bus_kw, self.forecast_kw)
+
+    def input_hashes(self) -> dict[str, str]:
+        """The SHA-256 of every file that was read."""
+        town = self.town
+        named = [Path(table[name]) for _, table, name, _ in paths_in(self.scenario.to_dict())]
+        hashes = dict(town.library.input_hashes)
+        for path in (*named, *town.feeder.files, *town.weather.files):
+            if str(path) not in hashes and path.is_file():
+                with path.open("rb") as file:
+                    hashes[str(path)] = hashlib.file_digest(file, "sha256").hexdigest()
+        return hashes
+
+
+def power_base_kw(pricing: Pricing, town: Town) -> float:
+    is_ieee37 = town.scenario.feeder.source == "ieee37"
+    usual = IEEE37_POWER_BASE_KW if is_ieee37 else town.feeder.nominal_kw.mean()
+    return pricing.power_base_kw or float(usual)
+
+
+def build_town(scenario: Scenario, workers: int = 1) -> Town:
+    """Read every input and draw the population. Its weights are not yet set."""
+    time, households = scenario.time, scenario.households
+    clock = Clock(time.start, time.days, time.timezone)
+    feeder = load_feeder(scenario.feeder.source)
+    drawn = households.population in POPULATIONS
+    table = None if drawn else read_roster(scenario, feeder)
+    homes = len(table.household) if table else homes_by_bus(scenario, feeder).sum()
+    check_memory(scenario, homes, len(feeder.buses), workers)
+    roster = table or drawn_roster(scenario, feeder)
+    weather = load_weather(
+        scenario.weather.source, clock.all_times, clock.times[0],
+        scenario.weather.date_order, scenario.weather.temperature_unit,
+    )  # fmt: skip
+
+    population = draw_population(scenario, feeder, roster)
+    owned = [name for name in population if name.startswith("owns_") and name != "owns_solar"]
+    modelled = [
+        name.removeprefix("owns_")
+        for name in owned
+        if scenario.profiles.appliances or population[name].any()
+    ]
+    library = load_library(scenario, modelled)
+    if scenario.profiles.appliances:
+        population = draw_population(scenario, feeder, roster, library)
+    shift_minutes = scenario.profiles.shift_minutes
+    if households.model == "linear":
+        population, shift_minutes = (
+            population.assign(**dict.fromkeys(LinearResponse.columns, 0.0)),
+            0,
+        )
+    profiles = ProfileTable.of(library.inflexible_kw, library.solar_kw, shift_minutes)
+    soaked_in = soaked_in_w_m2(weather.irradiance_w_m2)
+    return Town(scenario, clock, feeder, weather, soaked_in, library, profiles, roster, population)
+
+
+def build_world(scenario: Scenario, workers: int = 1) -> World:
+    town = build_town(scenario, workers)
+    buses = linear_buses(scenario, town.feeder) if town.is_linear else None
+    expected = planning.expected_bus_kw(town)
+    forecast = planning.smoothed(expected, axis=1)
+
+    if buses is None:
+        peak_kw = (forecast[INFLEXIBLE] + forecast[FLEXIBLE]).max(axis=0)
+        target_kw = town.feeder.nominal_kw * scenario.feeder.load_share
+    else:
+        peak_kw, target_kw = expected[INFLEXIBLE].max(axis=0), buses["inflexible_kw"].to_numpy()
+    scale = _weight_scale(town, peak_kw, target_kw)
+    expected *= scale
+    forecast *= scale
+    population = town.population.assign(
+        weight=town.population["weight"] * scale[town.roster.bus_index]
+    )
+
+    truth = None
+    if buses is not None:
+        base_kw = power_base_kw(scenario.pricing, town)
+        population = divide_among_homes(buses, population, scenario, base_kw)
+        expected[FLEXIBLE] = forecast[FLEXIBLE] = buses["flexible_kw"].to_numpy()
+        total_kw = planning.total_kw(town, expected)
+        truth = Truth(buses["beta"].to_numpy(), planning.net_kw(expected), total_kw)
+    town = replace(town, population=population)
+
+    forecast_kw = planning.total_kw(town, forecast)
+    inflexible, flexible, solar = forecast[:, forecast_kw.argmax()].astype(float)
+    slopes = PowerFlow(town.feeder).sensitivities(inflexible + flexible, solar)
+    forecast_bus_kw = planning.net_kw(forecast)
+    forecast[FLEXIBLE] = 0
+    events = plan_events(town, forecast_kw, planning.total_kw(town, forecast))
+    return World(town, events, forecast_kw, forecast_bus_kw, slopes, buses, truth)
+
+
+def _weight_scale(town: Town, peak_kw: np.ndarray, target_kw: np.ndarray) -> np.ndarray:
+    """What to multiply each bus's weights by, so that it peaks at its target."""
+    if town.roster.weight is not None:
+        return np.ones(len(peak_kw), np.float32)
+    if weight := town.scenario.feeder.weight:
+        return np.full(len(peak_kw), weight, np.float32)
+    if (idle := (peak_kw <= 0) | (target_kw <= 0)).any():
+        raise InputError(
+            f"{town.scenario.origin}: bus {town.feeder.buses[idle.argmax()]} or its homes have no "
+            "load, so the homes cannot be scaled to it. Set feeder.weight."
+        )
+    return (target_kw / peak_kw).astype(np.float32)

@@ -1,0 +1,79 @@
+"""When events fall: listed, recurring or triggered by a forecast, within the campaign's budget."""
+
+import typing
+from collections.abc import Iterator
+
+import numpy as np
+
+from drabm.pricing.outlook import Event
+from drabm.scenario import schema
+from drabm.scenario.fields import minute_of_day
+from drabm.world.town import Town
+from households.inputs import MINUTES_A_DAY
+from pecan_profiles.errors import InputError
+
+DEFAULT_LIMIT_SHARE = 0.9
+_WEEKDAYS = typing.get_args(schema.Weekday)
+
+
+def plan_events(
+    town: Town, forecast_kw: np.ndarray, inflexible_kw: np.ndarray
+) -> tuple[Event, ...]:
+    """`inflexible_kw` is the total that would be left with no flexible load at all."""
+    scenario, clock, campaign = town.scenario, town.clock, town.scenario.campaign
+    peak_kw = float(forecast_kw.max())
+    events: list[Event] = []
+    for start, end, rule in sorted(_candidates(town, forecast_kw), key=lambda found: found[0]):
+        if len(events) == campaign.max_events:
+            break
+        if events:
+            days_apart = clock.day_of(start) - clock.day_of(events[-1].start)
+            if campaign.min_days_between and days_apart <= campaign.min_days_between:
+                continue
+            if start < events[-1].end:
+                raise InputError(
+                    f"{scenario.origin}: events: two overlap at "
+                    f"{clock.times[start]:%Y-%m-%d %H:%M}."
+                )
+        if rule.limit_kw is not None:
+            limit_kw = rule.limit_kw
+        elif rule.limit_flexible_share is not None:
+            low_kw, high_kw = inflexible_kw[start:end].mean(), forecast_kw[start:end].mean()
+            limit_kw = float(low_kw + rule.limit_flexible_share * (high_kw - low_kw))
+        else:
+            limit_kw = (rule.limit_share or DEFAULT_LIMIT_SHARE) * peak_kw
+        sign = 1 if rule.kind == "cap" else -1
+        events.append(Event(start, end, limit_kw, sign, round(60 * rule.notice_hours)))
+    return tuple(events)
+
+
+def _candidates(town: Town, forecast_kw: np.ndarray) -> Iterator[tuple[int, int, schema.Event]]:
+    scenario, clock = town.scenario, town.clock
+    peak_kw = float(forecast_kw.max())
+    for number, rule in enumerate(scenario.events):
+        for date in rule.dates or ():
+            if not clock.start <= date < clock.date(clock.days):
+                raise InputError(
+                    f"{scenario.origin}: events.{number}.dates: {date} is outside the run, "
+                    f"{clock.start} to {clock.date(clock.days - 1)}."
+                )
+        first, last = minute_of_day(rule.start), minute_of_day(rule.end)
+        last += MINUTES_A_DAY if last < first else 0
+        if scenario.campaign.max_event_hours:
+            last = min(last, first + round(60 * scenario.campaign.max_event_hours))
+        for day in range(clock.days):
+            start, end = clock.minute_at(day, first), clock.minute_at(day, last)
+            if start < end and _is_called(rule, town, day, forecast_kw[start:end].max(), peak_kw):
+                yield start, end, rule
+
+
+def _is_called(rule: schema.Event, town: Town, day: int, load_kw: float, peak_kw: float) -> bool:
+    date, outdoor_c = town.clock.date(day), town.clock.of_day(town.weather.outdoor_c, day)
+    return (
+        (rule.dates is None or date in rule.dates)
+        and (rule.weekdays is None or _WEEKDAYS[date.weekday()] in rule.weekdays)
+        and (rule.hotter_than_c is None or outdoor_c.max() > rule.hotter_than_c)
+        and (rule.colder_than_c is None or outdoor_c.min() < rule.colder_than_c)
+        and (rule.load_above_kw is None or load_kw > rule.load_above_kw)
+        and (rule.load_above_share is None or load_kw > rule.load_above_share * peak_kw)
+    )

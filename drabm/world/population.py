@@ -1,0 +1,124 @@
+"""The scenario's homes: how many on each bus, their segments and traits, and who is enrolled."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from drabm.grid import Feeder
+from drabm.scenario.schema import Campaign, Scenario
+from households.population import TRAITS, Segment, draw_traits, place_segments
+from households.presets import POPULATIONS, with_traits
+from households.randomness import Streams
+from pecan_profiles.errors import InputError
+from pecan_profiles.library import RATED_KINDS, ProfileLibrary
+
+ENROLLED_SHARES = {"everyone": 1.0, "opt-in": 0.2, "opt-out": 0.9}  # assumed
+
+
+@dataclass(frozen=True)
+class Roster:
+    """Who lives where, before traits are drawn. Homes are in bus order."""
+
+    bus_index: np.ndarray
+    segments: tuple[Segment, ...]
+    segment_index: np.ndarray
+    known: dict[str, np.ndarray]  # from a population table; NaN where it is silent
+    household: np.ndarray
+    income_band: np.ndarray | None = None
+    weight: np.ndarray | None = None
+
+
+def homes_by_bus(scenario: Scenario, feeder: Feeder) -> np.ndarray:
+    if isinstance(count := scenario.feeder.homes_per_bus, int):
+        return np.full(len(feeder.buses), float(count))
+    return np.maximum(np.round(feeder.nominal_kw / scenario.feeder.kw_per_agent), 1)
+
+
+def segments_of(scenario: Scenario) -> tuple[Segment, ...]:
+    households = scenario.households
+    own = tuple(Segment(s.name, s.share, s.income_band, s.traits) for s in households.segments)
+    return with_traits(own or POPULATIONS.get(households.population, ()), households.traits)
+
+
+def drawn_roster(scenario: Scenario, feeder: Feeder) -> Roster:
+    counts = homes_by_bus(scenario, feeder).astype(int)
+    bus_index = np.repeat(np.arange(len(counts)), counts)
+    equal = scenario.feeder.weight is not None
+    size = np.ones(len(bus_index)) if equal else (feeder.nominal_kw / counts)[bus_index]
+    segments = segments_of(scenario)
+    if scenario.households.model == "linear" and not scenario.households.segments:
+        segments = (Segment("all"),)
+    streams = Streams(scenario.seed, [0], len(bus_index))
+    clustered = scenario.households.placement == "clustered"
+    segment_index = place_segments(segments, bus_index, size, streams, clustered)
+    return Roster(bus_index, segments, segment_index, {}, np.arange(len(bus_index)))
+
+
+def draw_population(
+    scenario: Scenario,
+    feeder: Feeder,
+    roster: Roster,
+    library: ProfileLibrary | None = None,
+    draw: int = 0,
+) -> pd.DataFrame:
+    """A row for each home. With `library`, each takes what it can from one real home."""
+    streams = Streams(scenario.seed, [draw], len(roster.bus_index))
+    known, meter_home = roster.known, None
+    if library is not None:
+        meter_home = (streams.uniform("meter home")[0] * len(library.homes)).astype(int)
+        known = known | _measured_traits(scenario, library.homes.iloc[meter_home])
+    traits = draw_traits(roster.segments, roster.segment_index, streams, known)
+    _enrol(traits, scenario.campaign, streams)
+    if scenario.households.model == "linear":
+        traits = traits[["profile_scale", "owns_solar", "solar_rated_kw"]]
+
+    names = [segment.name for segment in roster.segments]
+    bands = np.array([segment.income_band for segment in roster.segments], object)
+    band = bands[roster.segment_index] if roster.income_band is None else roster.income_band
+    identity = {
+        "household": roster.household,
+        "bus": pd.Categorical.from_codes(roster.bus_index, feeder.buses),
+        "segment": pd.Categorical.from_codes(roster.segment_index, names),
+        "income_band": pd.Categorical(band),
+        "weight": np.ones(len(traits), np.float32) if roster.weight is None else roster.weight,
+    }
+    if library is not None:
+        identity["meter_home"] = pd.Categorical.from_codes(meter_home, library.homes["home"])
+    return pd.concat([pd.DataFrame(identity), traits], axis=1)
+
+
+def _measured_traits(scenario: Scenario, homes: pd.DataFrame) -> dict[str, np.ndarray]:
+    if "floor_area_m2" not in homes or homes.drop(columns="home").isna().all(axis=None):
+        raise InputError(
+            f"{scenario.origin}: profiles.appliances needs a meter file with circuits, "
+            "or profiles.metadata."
+        )
+    known = {"floor_area_m2": homes["floor_area_m2"].to_numpy(float)}
+    for kind in RATED_KINDS:
+        rated_kw = homes[f"{kind}_kw"].to_numpy(float)
+        known[f"owns_{kind}"] = np.sign(rated_kw)
+        # A heating circuit shows electric power, and the model's heater is sized by its heat.
+        if f"{kind}_rated_kw" in TRAITS:
+            known[f"{kind}_rated_kw"] = np.where(rated_kw > 0, rated_kw, np.nan)
+    return known
+
+
+def _enrol(traits: pd.DataFrame, campaign: Campaign, streams: Streams) -> None:
+    share = campaign.enrolled_share
+    share = ENROLLED_SHARES[campaign.enrolment] if share is None else share
+    if share < 1:
+        willingness = streams.uniform("willingness")[0].astype(float)
+        if campaign.enrolment != "everyone":  # half chance, half what the home stands to gain
+            willingness += (traits["sensitivity"] * traits["responsive"]).rank(pct=True).to_numpy()
+        traits["enrolled"] *= _highest(willingness, round(share * len(traits)))
+    if campaign.control_share:
+        lot = streams.uniform("control group")[0] * traits["enrolled"].to_numpy()
+        count = round(campaign.control_share * traits["enrolled"].sum())
+        traits["control_group"] = _highest(lot, count)
+
+
+def _highest(values: np.ndarray, count: int) -> np.ndarray:
+    chosen = np.zeros(len(values), np.float32)
+    chosen[np.argsort(-values, kind="stable")[:count]] = 1
+    return chosen

@@ -11,6 +11,7 @@ import pyarrow.csv
 import pyarrow.parquet
 
 from drabm.export.traces import Trace
+from drabm.spreadsheets import FORMULA_START
 
 BLOCK_ROWS = 500_000
 WITH_UNIT = {"price_adjustment": "price_adjustment_per_kwh"}
@@ -67,7 +68,7 @@ def _for_spreadsheets(block: pa.Table) -> pa.Table:
             stamps = [time.isoformat() for time in encoded.dictionary.to_pylist()]
             column = pa.array(stamps).take(encoded.indices)
         elif pa.types.is_string(column.type):
-            column = pc.replace_substring_regex(column, r"^(\s*[-+=@]|[\t\r])", r"'\1")
+            column = pc.replace_substring_regex(column, FORMULA_START, r"'\1")
         elif pa.types.is_floating(column.type):
             column = pc.round(column, 6)
         columns[name] = column

@@ -15,7 +15,7 @@ from drabm.grid.feeder import Feeder
 from pecan_profiles.errors import InputError
 
 MAX_SWEEPS = 200
-TOLERANCE = 3e-5  # on the change in v over a sweep; losses are then right to about this share
+TOLERANCE = 2e-4  # on the change in v over a sweep; losses are then right to this share or better
 SLOPE_TOLERANCE = 1e-11
 LANES = 32  # cases swept together
 

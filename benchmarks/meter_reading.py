@@ -53,7 +53,7 @@ def write_file(path: Path, homes: int, days: int) -> float:
             for start in reversed(range(0, len(stamps), 7 * 1440)):
                 week = stamps[start : start + 7 * 1440]
                 watts = {name: rng.integers(0, 300, len(week)) for name in circuits}
-                use_w = sum(watts.values()) + 100
+                use_w = np.sum([*watts.values()], axis=0) + 100
                 use_kwh += use_w.sum() / 60_000
                 if home % 4:
                     watts["solar"] = rng.integers(1, 3000, len(week))

@@ -18,6 +18,7 @@ from pecan_profiles.tally import Tally
 
 Batch = dict[int, pa.Array]  # by column position: readings as float32, the rest as they came
 
+COMPILED_FROM_BYTES = 200 * 2**20  # below this, loading the compiler costs more than it saves
 _PARQUET_BATCH_CELLS = 4_000_000
 _IN_CPU_CACHE_BYTES = 2**19
 _NULLS = ["", "NA", "NULL"]
@@ -46,16 +47,26 @@ class _TextParser:
     def __init__(self, layout: Layout, delimiter: str, name: str, tally: Tally) -> None:
         self._layout, self._delimiter, self._name, self._tally = layout, delimiter, name, tally
         self._decimal = "."
+        self._bytes_seen = 0
         self._readings = [column.position for column in layout.columns]
 
     def parse(self, block: bytes) -> Batch:
         try:
-            batch = self._read(block, [], clean=True)
+            batch = self._scan(block) or self._read(block, [], clean=True)
             if not self._may_have_slipped(batch[self._layout.time], block):
                 return batch
         except pa.ArrowInvalid:
             pass
         return self._parse_untidy(block.decode())
+
+    def _scan(self, block: bytes) -> Batch | None:
+        self._bytes_seen += len(block)
+        if self._bytes_seen < COMPILED_FROM_BYTES:
+            return None
+        from pecan_profiles.scanner import scan
+
+        width, labels = self._layout.width, _labels(self._layout)
+        return scan(block, self._delimiter, self._decimal, width, labels, self._readings)
 
     def _may_have_slipped(self, stamps: pa.Array, block: bytes) -> bool:
         """Whether an open quote swallowed rows, or a time spilled into the next cell."""

@@ -47,9 +47,12 @@ def to_utc(clock_s: np.ndarray, timezone: str) -> tuple[np.ndarray, np.ndarray]:
 
 def _offsets_around(seconds: np.ndarray, timezone: str) -> tuple[np.ndarray, np.ndarray]:
     """The offset a day or so before and after each time. Zone look-ups are slow, so by day."""
-    day_of, days = pd.factorize(seconds // DAY_S)
+    day = seconds // DAY_S
+    starts = np.flatnonzero(np.diff(day, prepend=day[:1] - 1))
+    day_of, days = pd.factorize(day[starts])
+    lengths = np.diff(starts, append=len(day))
     before, after = (_offsets((days + shift) * DAY_S, timezone) for shift in (-1, 2))
-    return before[day_of], after[day_of]
+    return before[day_of].repeat(lengths), after[day_of].repeat(lengths)
 
 
 def _offsets(utc_s: np.ndarray, timezone: str) -> np.ndarray:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from drabm.paper.loop import Loop
 from drabm.pricing.outlook import Event, Outlook
 from drabm.scenario.pricing import BetaError, Pricing
 from households.randomness import Streams
@@ -59,10 +60,13 @@ class Problem:
         dual residual falls as the multiplier rises, so bisection finds its zero.
         """
         slope = self.s * (self.b if beta is None else beta)
-        low, high = np.zeros_like(excess), np.full_like(excess, self.max_multiplier)
-        for _ in range(80):
+        unpulled = -self.gradient(np.zeros(1), np.zeros(()), d_pre) / self.curvature
+        rise = self.sign * self.b * self.s / self.curvature
+        low = np.zeros(np.shape(excess))
+        high = low + self.max_multiplier
+        while (high - low > 1e-12 * (1 + low)).any():
             middle = (low + high) / 2
-            error = self.sign * (excess - self.best_prices(middle, d_pre) @ slope)
+            error = self.sign * (excess - self.clip(unpulled + middle[..., None] * rise) @ slope)
             rises = error > self.eta * middle
             low, high = np.where(rises, middle, low), np.where(rises, high, middle)
         return self.best_prices(low, d_pre), low
@@ -114,19 +118,42 @@ def problem_for(outlook: Outlook, b: np.ndarray, event: Event) -> Problem:
 
 def step_sizes(outlook: Outlook, problem: Problem) -> tuple[float, float]:
     """The steps of the prices and of the multiplier."""
-    pricing, curvature = outlook.pricing, float(problem.curvature.max())
+    pricing = outlook.pricing
     lag_minutes = pricing.interval_minutes - 1 + outlook.meter.delay_minutes
     if outlook.household_model == "linear":
-        # The loop's fastest mode is stable while step^2 * coupling + 2 * step * curvature < 4.
-        coupling = max(float(np.sum((problem.b * problem.s) ** 2)), 1e-9)
-        largest = (np.sqrt(curvature**2 + 4 * coupling) - curvature) / coupling
-        step = pricing.step or (PAPER_STEP if outlook.feeder == "ieee37" else largest / 2)
+        step = pricing.step or _usual_step(outlook, problem, 1 / (1 + lag_minutes))
         return step, pricing.dual_step or step / (1 + lag_minutes)
-    rough_beta = ROUGH_ELASTICITY * _peak_pu(outlook) / problem.retail
-    price_rise = np.average(problem.b * problem.s / problem.curvature, weights=outlook.nominal_kw)
-    loop_gain = max(rough_beta * float(price_rise), 1e-9)
+    price_rise = problem.b * problem.s / problem.curvature
+    loop_gain = max(float(rough_beta(outlook) @ price_rise), 1e-9)
     dual_step = 1 / (loop_gain * (SETTLING_MINUTES + lag_minutes))
-    return pricing.step or min(PAPER_STEP, 1 / curvature), pricing.dual_step or dual_step
+    step = pricing.step or min(PAPER_STEP, 1 / float(problem.curvature.max()))
+    return step, pricing.dual_step or dual_step
+
+
+def _usual_step(outlook: Outlook, problem: Problem, dual_ratio: float) -> float:
+    """Half of the largest step that would be stable if the believed sensitivities were true."""
+    largest = linearised(outlook, problem, problem.b, (1.0, dual_ratio)).largest_stable().step
+    return PAPER_STEP if outlook.feeder == "ieee37" and largest > 1.5 * PAPER_STEP else largest / 2
+
+
+def linearised(
+    outlook: Outlook, problem: Problem, beta: np.ndarray, steps: tuple[float, float]
+) -> Loop:
+    """The loop around homes of sensitivity `beta`, with the limit binding and every price free."""
+    pricing, response = outlook.pricing, beta * problem.s
+    if not pricing.by_bus:
+        response = response.sum() * outlook.nominal_kw / outlook.nominal_kw.sum()
+    return Loop(
+        problem.curvature, problem.b * problem.s, response, problem.eta, *steps,
+        outlook.meter.delay_minutes, pricing.interval_minutes,
+    )  # fmt: skip
+
+
+def rough_beta(outlook: Outlook) -> np.ndarray:
+    """The sensitivities that are assumed of homes with appliances, to size the steps."""
+    retail = outlook.tariff.retail / outlook.tariff.wholesale
+    share = outlook.nominal_kw / outlook.nominal_kw.sum()
+    return ROUGH_ELASTICITY * _peak_pu(outlook) / retail * share
 
 
 def _peak_pu(outlook: Outlook) -> float:

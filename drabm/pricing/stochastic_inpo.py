@@ -3,7 +3,14 @@
 import numpy as np
 
 from drabm.pricing.outlook import Event, Moment, Outlook
-from drabm.pricing.problem import believes_truth, beta_hat, problem_for, step_sizes
+from drabm.pricing.problem import (
+    believes_truth,
+    beta_hat,
+    linearised,
+    problem_for,
+    rough_beta,
+    step_sizes,
+)
 from drabm.pricing.strategy import Price, Strategy
 from drabm.scenario.pricing import Pricing
 
@@ -47,3 +54,24 @@ class StochasticInPO(Strategy):
     @classmethod
     def needs_truth(cls, pricing: Pricing) -> bool:
         return believes_truth(pricing)
+
+    @classmethod
+    def warnings(cls, outlook: Outlook) -> list[str]:
+        if not outlook.events:
+            return []
+        truth = outlook.truth if outlook.household_model == "linear" else None
+        problem = problem_for(outlook, beta_hat(outlook), outlook.events[0])
+        beta = truth.beta_pu if truth else rough_beta(outlook)
+        loop = linearised(outlook, problem, beta, step_sizes(outlook, problem))
+        if (radius := loop.spectral_radius()) < 1:
+            return []
+        edge = loop.largest_stable()
+        verdict = "is unstable" if truth else "is unstable, by a rough sensitivity,"
+        used, stable = f"pricing.step = {loop.step:.3g}", f"from 0 to {edge.step:.3g}"
+        if outlook.pricing.dual_step or not truth:
+            used += f" and pricing.dual_step = {loop.dual_step:.3g}"
+            stable += f", with the dual step cut in proportion (up to {edge.dual_step:.3g})"
+        return [
+            f"The loop {verdict} with {used}: its spectral radius is {radius:.3g}, so prices "
+            f"will swing. The stable range of the step is {stable}."
+        ]

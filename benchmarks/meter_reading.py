@@ -3,7 +3,7 @@
     python benchmarks/meter_reading.py [--homes 25] [--days 365] [--pandas-rows 3000000]
 
 The default is a year of 25 homes: 13 million rows, 79 columns. It needs 4 GB of temporary disk.
-pandas would need about 20 GB of memory for it, so pandas reads only the first --pandas-rows, and
+pandas would need about 17 GB of memory for it, so pandas reads only the first --pandas-rows, and
 its time is scaled up to the whole file.
 """
 

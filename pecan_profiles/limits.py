@@ -4,7 +4,7 @@ FILE_BYTES = 500 * 10**9  # one meter file, unpacked
 TABLE_BYTES = 500 * 10**6  # a file that is read whole, unpacked
 WORKBOOK_BYTES = 4 * 10**9  # a workbook's XML, unpacked
 ROW_BYTES = 2 * 10**6
-# Meter data packs 5 to 50 times. Deflate's own ceiling is about 1,000.
+# Far more than meter data packs. Deflate's own ceiling is about 1,000.
 PACKING_RATIO = 300
 PACKING_RATIO_FROM_BYTES = 100 * 10**6
 HOMES = 100_000

@@ -2,7 +2,7 @@
 
 A day is a standby level, a cycling fridge, spells of lights and electronics, and short bursts of
 cooking. The constants are fitted to summary figures of 699 days of two UK homes without their wet
-appliances (REFIT; Murray, Stankovic and Stankovic, 2017; CC BY 4.0). The spread between homes, the
+appliances (REFIT; Murray, Stankovic and others; CC BY 4.0). The spread between homes, the
 later weekend morning and the winter rise are assumptions.
 """
 

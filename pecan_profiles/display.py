@@ -65,7 +65,7 @@ def plot(data: MeterData, path: Path) -> None:
         day.plot(hours, whole.solar_kw.mean(axis=0), color="C1", label="solar")
     day.set(title=f"Mean of {len(whole.dates):,} complete days", xlim=(0, 24), ylim=(0, None))
     day.set(xlabel="hour of the local clock", ylabel="kW a home", xticks=range(0, 25, 3))
-    day.legend(frameon=False)
+    figure.legend(loc="outside upper center", ncols=3, frameon=False)
 
     names = whole.homes["home"][:MOST_HOMES_PLOTTED]
     shown = whole.home_index < len(names)

@@ -1,0 +1,60 @@
+"""One simulated figure beside one observed figure."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from drabm.report.page import number
+
+Use = Literal["fitted", "partly fitted", "held out", "seen", "not fitted"]
+Source = Literal["computed", "read", "second-hand"]
+
+LEGEND = (
+    "Use. fitted: a trait was set to match it, so it validates nothing. partly fitted: half of its "
+    "data was. held out: first simulated after the fit was settled. seen: not fitted, but in view "
+    "while other figures were. not fitted: no trait was set by it.",
+    "Source. computed: from the trial's data. read: in the trial's own account. second-hand: in "
+    "someone else's account of it.",
+    "Intervals are 95%. Unless a row says otherwise, it is a change in use, in percent.",
+)
+
+
+class Estimate(NamedTuple):
+    """A value, with its 95% interval if it has one."""
+
+    mean: float
+    low: float = math.nan
+    high: float = math.nan
+
+    def margin_text(self, decimals: int) -> str:
+        """Half of the interval's width."""
+        return "" if math.isnan(self.low) else f"±{(self.high - self.low) / 2:.{decimals}f}"
+
+
+@dataclass(frozen=True)
+class Finding:
+    trial: str
+    figure: str
+    simulated: Estimate
+    observed: Estimate | str  # words, where the source gives no single number
+    target: tuple[float, float] | None  # None where the figure is shown for context only
+    use: Use
+    source: Source
+    decimals: int = 1
+
+    @property
+    def verdict(self) -> Literal["met", "missed", "no target"]:
+        if self.target is None:
+            return "no target"
+        return "met" if self.target[0] <= self.simulated.mean <= self.target[1] else "missed"
+
+    @property
+    def target_text(self) -> str:
+        if self.target is None:
+            return ""
+        low, high = (number(bound, self.decimals) for bound in self.target)
+        return f"over {low}" if math.isinf(self.target[1]) else f"{low} to {high}"
+
+
+def within(points: float, of: float) -> tuple[float, float]:
+    return of - points, of + points

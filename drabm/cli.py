@@ -6,7 +6,7 @@ import sys
 import typer
 
 from drabm import __version__
-from drabm.commands import export, init, population, profiles, report, run
+from drabm.commands import export, fit, init, population, profiles, report, run, study, validate
 from pecan_profiles.errors import InputError
 
 BAD_INPUT_STATUS = 2
@@ -22,6 +22,9 @@ app.command()(init.init)
 app.command()(report.report)
 app.command()(export.export)
 app.command()(population.population)
+app.command()(study.study)
+app.command()(fit.fit)
+app.command()(validate.validate)
 app.add_typer(profiles.app, name="profiles")
 
 

@@ -1,0 +1,177 @@
+"""A study folder: opened for reading, or held while its cases finish one by one."""
+
+import contextlib
+import json
+import shutil
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import filelock
+import pandas as pd
+import pyarrow as pa
+
+from drabm.report.page import write_whole
+from drabm.studies.schema import dotted
+from drabm.studies.task import Task
+from pecan_profiles.errors import InputError
+
+FORMAT_VERSION = 1
+INFO, CASES, LOCK = "study.json", "cases", ".lock"
+TABLES = ("table", "groups", "indices")
+
+
+class StudyResults:
+    """A study's tables as pandas frames, each read on first use. See docs/studies.md."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def __repr__(self) -> str:
+        return f"<drabm study {self.info['name']!r} in {self.folder}>"
+
+    @cached_property
+    def info(self) -> dict[str, Any]:
+        """study.json."""
+        try:
+            return dict(json.loads((self.folder / INFO).read_text(encoding="utf-8-sig")))
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError(f"Cannot read {self.folder / INFO}: {error}") from None
+
+    @property
+    def failures(self) -> dict[str, str]:
+        """The cause of each failure, by case."""
+        return {case["name"]: case["error"] for case in self.info["cases"] if "error" in case}
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """A row for each case, strategy and metric."""
+        return self._read("table")
+
+    @cached_property
+    def groups(self) -> pd.DataFrame:
+        """Who bears it: a row for each case, strategy and group of homes."""
+        return self._read("groups")
+
+    @cached_property
+    def indices(self) -> pd.DataFrame:
+        """Sobol's or Morris's: a row for each strategy, metric, key and index."""
+        return self._read("indices")
+
+    def _read(self, name: str) -> pd.DataFrame:
+        path = self.folder / f"{name}.parquet"
+        if not path.is_file():
+            hint = " It needs a Sobol or Morris sample with no failed case." * (name == "indices")
+            raise InputError(f"{self.folder} has no {path.name}.{hint}")
+        try:
+            return pd.read_parquet(path)
+        except (pa.ArrowException, OSError) as error:
+            raise InputError(f"Cannot read {path}: {str(error).splitlines()[0]}") from None
+
+
+def is_study(folder: str | Path) -> bool:
+    return (Path(folder).expanduser() / INFO).is_file()
+
+
+def load_study(folder: str | Path) -> StudyResults:
+    """Open the folder of a finished study."""
+    results = _opened(folder)
+    if not results.info.get("finished"):
+        raise InputError(f"The study in {folder} is not finished. Run it again to resume it.")
+    return results
+
+
+def _opened(folder: str | Path) -> StudyResults:
+    if not is_study(folder):
+        raise InputError(f"{folder} is not a study folder: it has no {INFO}.")
+    results = StudyResults(Path(folder).expanduser().resolve())
+    version = results.info.get("format_version")
+    if type(version) is not int or version < 1:
+        raise InputError(f"{folder}: {INFO} has no valid format_version, so it is not drabm's.")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{folder} is in study format {version}, from a newer drabm. This one reads formats "
+            f"up to {FORMAT_VERSION}. Upgrade drabm to open it."
+        )
+    return results
+
+
+class Store:
+    """Keeps each finished case in a file named for its fingerprint."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder, self._cases = folder, folder / CASES
+
+    @contextlib.contextmanager
+    def held(self, tasks: Mapping[str, Task], overwrite: bool) -> Iterator[None]:
+        """Take the folder for these cases, by name, unless it has results of any others."""
+        if is_study(self.folder):
+            _opened(self.folder)
+        elif self.folder.exists() and (
+            not self.folder.is_dir()
+            or any(not p.name.startswith((LOCK, f".{INFO}")) for p in self.folder.iterdir())
+        ):
+            raise InputError(
+                f"{self.folder} exists and is not a study folder. Choose another --out."
+            )
+        self.folder.mkdir(parents=True, exist_ok=True)
+        lock = filelock.FileLock(self.folder / LOCK, timeout=0)
+        try:
+            lock.acquire()
+        except filelock.Timeout:
+            raise InputError(
+                f"Another study is writing {self.folder}. Choose another --out."
+            ) from None
+        try:
+            if not overwrite:
+                self._refuse_others(tasks)
+            self.write_info({"finished": False})
+            if overwrite:
+                shutil.rmtree(self._cases, ignore_errors=True)
+            self._cases.mkdir(exist_ok=True)
+            stale = [f"{name}.{kind}" for name in TABLES for kind in ("parquet", "csv")]
+            for name in (*stale, "report.html"):
+                (self.folder / name).unlink(missing_ok=True)
+            yield
+        finally:
+            lock.release()
+
+    def write_info(self, info: dict[str, Any]) -> None:
+        text = json.dumps({"format_version": FORMAT_VERSION} | info, indent=1, default=str)
+        write_whole(self.folder / INFO, f"{text}\n".encode())
+
+    def save(self, name: str, task: Task, outcome: dict[str, Any]) -> None:
+        record = {"name": name, "identity": task.identity} | outcome
+        write_whole(self._cases / f"{task.fingerprint}.json", json.dumps(record).encode())
+
+    def load(self, fingerprint: str) -> dict[str, Any] | None:
+        """A finished case. One that a power cut has damaged counts as not finished."""
+        try:
+            record = json.loads((self._cases / f"{fingerprint}.json").read_bytes())
+        except (FileNotFoundError, ValueError):
+            return None
+        return record if isinstance(record, dict) and "measures" in record else None
+
+    def _refuse_others(self, tasks: Mapping[str, Task]) -> None:
+        wanted = {task.fingerprint for task in tasks.values()}
+        for path in sorted(self._cases.glob("[!.]*.json")):
+            if path.stem not in wanted and (record := self.load(path.stem)):
+                name, change = record["name"], "is no longer in the study"
+                if name in tasks:
+                    change = f"has changed: {_change(record['identity'], tasks[name].identity)}"
+                raise InputError(
+                    f"{self.folder} holds results of case {name!r}, which {change}. "
+                    "Choose another --out, or give --overwrite to start again."
+                )
+
+
+def _change(old: dict[str, Any], new: dict[str, Any]) -> str:
+    old, new = dotted(old), dotted(new)
+    key = next(key for key in (*old, *new) if old.get(key) != new.get(key))
+    was, now, key = old.get(key, "unset"), new.get(key, "unset"), key.removeprefix("scenario.")
+    if ".files." in key or key.startswith("modules."):
+        return f"the file {key.split('.files.', 1)[-1].removeprefix('modules.')} is not the same"
+    if isinstance(was, list) and isinstance(now, list):
+        return f"{key} is not the same"
+    return f"{key} was {was} and is now {now}"

@@ -1,0 +1,160 @@
+"""`run_study`: design -> tasks -> workers -> study folder -> tables and report."""
+
+import contextlib
+import json
+import shutil
+import tempfile
+import warnings
+import weakref
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import joblib
+
+import drabm
+from drabm.studies import workers as places
+from drabm.studies.design import Case, Design, StudyLike, read_design
+from drabm.studies.folder import Store, StudyResults
+from drabm.studies.inputs import Inputs, for_travel
+from drabm.studies.report import write_study_report
+from drabm.studies.tables import write_tables
+from drabm.studies.task import Task
+from drabm.world.population import homes_by_bus
+from drabm.world.size import check_memory
+from households.presets import POPULATIONS
+from pecan_profiles.errors import InputError
+
+
+class StudyWatcher:
+    """Silent but for warnings. The command line overrides it with a progress bar."""
+
+    def warn(self, message: str) -> None:
+        warnings.warn(message, stacklevel=3)
+
+    def start(self, cases: int, kept: int) -> None:
+        """Of this many cases, `kept` were finished earlier."""
+
+    def advance(self, case: str, error: str | None) -> None:
+        """A case is over, and on disk if it did not fail."""
+
+
+def run_study(
+    study: StudyLike | Design,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+    watcher: StudyWatcher | None = None,
+) -> StudyResults:
+    """Run every case of a study that `out` does not hold already.
+
+    Args:
+        study: A bundled name, a TOML file or a dictionary.
+        overrides: Dotted scenario keys to set in every case, such as `{"replicates": 4}`.
+        workers: Processes to use on this machine. By default, every core.
+        scheduler: The address of a Dask scheduler, to run there instead.
+        out: The study folder. Without it, the files last only as long as the results object.
+        overwrite: Discard the results that are in `out`, and start again.
+        watcher: Hears of progress and warnings.
+    """
+    if workers is not None and workers < 1:
+        raise InputError(f"--workers should be 1 or more, not {workers}.")
+    if workers is not None and scheduler is not None:
+        raise InputError("Give --workers or --scheduler, not both: a cluster has its own workers.")
+    design = study if isinstance(study, Design) else read_design(study, overrides)
+    watcher, inputs = watcher or StudyWatcher(), Inputs()
+    workers = min(workers or joblib.cpu_count(), len(design.cases))
+    tasks = {}
+    for case in design.cases:
+        tasks[case.name] = _task(case, design, inputs, travels=scheduler is not None)
+        if scheduler is None and case.scenario.households.population in POPULATIONS:
+            feeder = inputs.feeder(case.scenario)
+            homes = homes_by_bus(case.scenario, feeder).sum()
+            check_memory(case.scenario, homes, len(feeder.buses), workers)
+
+    folder = Path(tempfile.mkdtemp(prefix="drabm-")) if out is None else Path(out).expanduser()
+    results, store = StudyResults(folder.resolve()), Store(folder)
+    if out is None:
+        weakref.finalize(results, shutil.rmtree, folder, ignore_errors=True)
+    try:
+        with contextlib.ExitStack() as stack:
+            client = None if scheduler is None else stack.enter_context(places.connect(scheduler))
+            stack.enter_context(store.held(tasks, overwrite))
+            errors = _run_cases(tasks, store, inputs, client, workers, watcher)
+            about = write_tables(design, {n: t.fingerprint for n, t in tasks.items()}, store)
+            store.write_info(_info(design, tasks, about, errors))
+            write_study_report(results)
+    except OSError as error:
+        raise InputError(
+            f"Cannot go on with the study in {folder}: {error.strerror or error}. "
+            "Finished cases are kept."
+        ) from error
+    return results
+
+
+def _task(case: Case, design: Design, inputs: Inputs, travels: bool) -> Task:
+    scenario = case.scenario
+    try:
+        by_content = inputs.by_content(scenario)
+    except InputError as error:
+        raise InputError(f"{scenario.origin}: {error}") from None
+    identity = {
+        "drabm": drabm.__version__,
+        "scenario": {k: v for k, v in by_content.items() if k not in ("name", "description")},
+        "modules": inputs.modules(scenario),
+        "fit_buses": design.file.fit_buses,
+    }
+    task = Task(identity, scenario.to_dict(), scenario.origin, str(scenario.folder))
+    return replace(task, scenario=for_travel(scenario)) if travels else task
+
+
+def _run_cases(
+    tasks: dict[str, Task], store: Store, inputs: Inputs, client: Any, workers: int,
+    watcher: StudyWatcher,
+) -> dict[str, str]:  # fmt: skip
+    """Returns the cause of each failure, by case. Cases that are the same run once."""
+    names: dict[str, list[str]] = {}
+    for name, task in tasks.items():
+        if not store.load(task.fingerprint):
+            names.setdefault(task.fingerprint, []).append(name)
+    left = [tasks[same[0]] for same in names.values()]
+    watcher.start(len(tasks), len(tasks) - sum(map(len, names.values())))
+    if client is None or not left:
+        outcomes = places.on_cores(left, workers)
+    else:
+        outcomes = places.on_cluster(left, client, inputs.packed(), watcher.warn)
+    errors: dict[str, str] = {}
+    with contextlib.closing(outcomes):
+        for task, text in outcomes:
+            outcome, same = json.loads(text), names[task.fingerprint]
+            if "error" in outcome:
+                errors |= dict.fromkeys(same, outcome["error"])
+            else:
+                store.save(same[0], task, outcome)
+            for name in same:
+                watcher.advance(name, outcome.get("error"))
+    return errors
+
+
+def _info(
+    design: Design, tasks: dict[str, Task], about: dict[str, Any], errors: dict[str, str]
+) -> dict[str, Any]:
+    cases = [
+        {"name": name, "fingerprint": task.fingerprint}
+        | (about.get(name) or {"error": errors.get(name, "Its file was removed.")})
+        for name, task in tasks.items()
+    ]
+    return {
+        "finished": True,
+        "drabm": drabm.__version__,
+        "name": design.file.name,
+        "study": design.file.model_dump(exclude_none=True, warnings=False),
+        "keys": list(design.cases[0].values),
+        "reference": design.reference,
+        "reference_is_further": design.further,
+        "cases": cases,
+    }

@@ -31,8 +31,8 @@ class Trials:
         tested = [finding for finding in self.findings if finding.target]
         unfitted = [finding for finding in tested if finding.use in ("held out", "not fitted")]
         return (
-            f"{_met(tested)} targets are met. Among those that were neither fitted nor in view "
-            f"during a fit, {_met(unfitted)} are met."
+            f"{_met(tested)} targets are met. Most are fits: of those marked held out or not "
+            f"fitted, {_met(unfitted)} are met."
         )
 
     @property

@@ -1,11 +1,5 @@
-"""report.html, from a run folder alone."""
+"""report.html, from a run folder alone. `page` and `style` serve the other pages too."""
 
-from pathlib import Path
+from drabm.report.run_report import write_report
 
-from drabm.results import Results
-
-
-def write_report(results: Results) -> Path:
-    path = results.folder / "report.html"
-    path.write_text(results.summary.T.to_html(), encoding="utf-8")
-    return path
+__all__ = ["write_report"]

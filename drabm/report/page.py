@@ -58,6 +58,12 @@ class Table:
     caption: str = ""
     labels: int = 1
 
+    @property
+    def has_details(self) -> bool:
+        """Whether numbers need room beside them, to line up with those that have a detail."""
+        cells = (cell for row in self.rows for cell in row[self.labels :])
+        return any(isinstance(cell, Cell) and cell.detail for cell in cells)
+
     @classmethod
     def of(cls, frame: pd.DataFrame, caption: str = "") -> Self:
         """A frame's columns, after its index if that is named or holds text."""
@@ -142,4 +148,6 @@ def _text(value: Any) -> str:
         return MISSING
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         return str(value)
+    if value and math.isfinite(value) and not 1e-4 <= abs(float(value)) < 1e12:
+        return f"{float(value):.2e}".replace("-", "\N{MINUS SIGN}")
     return number(float(value), 0 if isinstance(value, numbers.Integral) else None)

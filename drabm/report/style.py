@@ -9,9 +9,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from PIL import Image
 
 WIDTH_INCHES = 10.0
 DOTS_AN_INCH = 150
@@ -80,17 +78,16 @@ def set_title(axes: Axes, name: object, colour: str = INK, longest: int = 40) ->
     )
 
 
-def embed(figure: Figure) -> str:
-    """The figure as a PNG data URI. 256 colours make it a third of the size."""
-    canvas, file = FigureCanvasAgg(figure), io.BytesIO()
+def rendered(figure: Figure, file_format: str = "png", dots_an_inch: int = DOTS_AN_INCH) -> bytes:
+    """The figure as a file's bytes. A letter that the font lacks is drawn as a box."""
+    file = io.BytesIO()
+    undated = {"CreationDate": None} if file_format == "pdf" else {"Software": None}
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
-        canvas.draw()
-    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-    image = image.quantize(255, Image.Quantize.FASTOCTREE)
-    # Quantising averages the background with its near neighbours, so make it white again.
-    palette = np.reshape(image.getpalette() or [], (-1, 3))
-    palette[(palette >= 250).all(axis=1)] = 255
-    image.putpalette(palette.ravel().tolist())
-    image.save(file, "png")
-    return f"data:image/png;base64,{base64.b64encode(file.getvalue()).decode()}"
+        figure.savefig(file, format=file_format, dpi=dots_an_inch, metadata=undated)
+    return file.getvalue()
+
+
+def embed(figure: Figure) -> str:
+    """The figure as a PNG data URI."""
+    return f"data:image/png;base64,{base64.b64encode(rendered(figure)).decode()}"

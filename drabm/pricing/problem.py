@@ -92,10 +92,10 @@ def beta_hat(outlook: Outlook) -> np.ndarray:
     if wanted == "sign":
         return np.ones(buses)
     assert outlook.truth is not None
-    # Off by a factor of up to 1 + error either way, so that the sign is never wrong.
-    direction = 2.0 * Streams(outlook.seed, [0], buses).uniform("beta_hat")[0] - 1
+    # Off by factors spread evenly up to 1 + error either way, so that the sign is never wrong.
+    order = Streams(outlook.seed, [0], buses).uniform("beta_hat")[0].argsort(kind="stable")
     error = wanted.error if isinstance(wanted, BetaError) else 0.0
-    return outlook.truth.beta_pu * (1 + error) ** direction.astype(float)
+    return outlook.truth.beta_pu * (1 + error) ** np.linspace(-1, 1, buses)[order]
 
 
 def problem_for(outlook: Outlook, b: np.ndarray, event: Event) -> Problem:

@@ -1,11 +1,13 @@
 """The linear model's buses, and their division among households."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from drabm.grid import Feeder
+from drabm.pricing.outlook import Event
 from drabm.scenario.schema import Scenario
 from drabm.world.population_table import bus_indexes
 from households.randomness import Streams
@@ -34,7 +36,14 @@ def linear_buses(scenario: Scenario, feeder: Feeder) -> pd.DataFrame:
 
 
 def _read(path: Path, feeder: Feeder) -> dict[str, np.ndarray]:
-    table = read_table(path, ["bus", "flexible_kw", "beta"], text_columns=["bus"])
+    table = read_table(path, ["bus", ("flexible_kw", "flexible kw"), "beta"], text_columns=["bus"])
+    table = table.rename(columns=lambda name: name.replace(" ", "_"))
+    if (twice := table.columns.duplicated()).any():
+        raise InputError(f"{path} has two columns for {table.columns[twice][0]}. Keep one.")
+    # A spreadsheet may save bus 701 as 701.0.
+    table["bus"] = table["bus"].where(
+        table["bus"].isin(feeder.buses), table["bus"].str.removesuffix(".0")
+    )
     places = bus_indexes(table, feeder, path)
     if (twice := pd.Series(places).duplicated().to_numpy()).any():
         raise InputError(f"{path}, line {table.index[twice][0]}: that bus is listed already.")
@@ -70,3 +79,19 @@ def divide_among_homes(
         decay_per_price=of_bus["zeta"] * of_bus["beta"] / wholesale,
         bounded=float(scenario.households.bounded),
     )
+
+
+def bounded_floor_warnings(
+    scenario: Scenario, events: Sequence[Event], total_kw: np.ndarray
+) -> list[str]:
+    """Bounded loads cannot rise, so no price lifts `total_kw`, the total with no event."""
+    if scenario.households.model != "linear" or not scenario.households.bounded:
+        return []
+    floors = [event for event in events if event.sign < 0]
+    minutes = sum(int((total_kw[e.start : e.end] < e.limit_kw).sum()) for e in floors)
+    if not minutes:
+        return []
+    return [
+        f"The floor is unreachable in {minutes} event minutes: with households.bounded = true, "
+        "no flexible load rises above delta. Set households.bounded = false."
+    ]

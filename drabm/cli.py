@@ -6,7 +6,18 @@ import sys
 import typer
 
 from drabm import __version__
-from drabm.commands import export, fit, init, population, profiles, report, run, study, validate
+from drabm.commands import (
+    dashboard,
+    export,
+    fit,
+    init,
+    population,
+    profiles,
+    report,
+    run,
+    study,
+    validate,
+)
 from pecan_profiles.errors import InputError
 
 BAD_INPUT_STATUS = 2
@@ -25,6 +36,7 @@ app.command()(population.population)
 app.command()(study.study)
 app.command()(fit.fit)
 app.command()(validate.validate)
+app.command()(dashboard.dashboard)
 app.add_typer(profiles.app, name="profiles")
 
 

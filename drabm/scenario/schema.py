@@ -85,7 +85,9 @@ class Profiles(Section):
 
 
 class Weather(Section):
-    source: str = key("design-day", "`design-day`, `heat-wave`, `cold-snap`, or EPW, TMY3 or CSV")
+    source: str = key(
+        "design-day", "`design-day`, `heat-wave`, `design-summer`, `cold-snap`, or a file"
+    )
     date_order: DateOrder | None = key(None, "where a CSV does not settle it")
     temperature_unit: Literal["C", "F"] | None = key(None, "where a CSV does not settle it")
 

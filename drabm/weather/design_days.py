@@ -49,9 +49,18 @@ class DesignDays:
         return self.noon_w_m2 * height**1.3  # a low sun shines through more air
 
 
+def _summer_extremes_c() -> tuple[tuple[float, float], ...]:
+    """122 days that warm and cool again, with hot spells about every 9 and 23 days."""
+    day = np.arange(123)
+    spells_c = 1.8 * np.sin(2 * np.pi * day / 9.3) + 1.2 * np.sin(2 * np.pi * day / 23)
+    highs_c = 30.5 + 4.5 * np.sin(np.pi * day / 122) + spells_c
+    return tuple((high_c - 12, high_c) for high_c in highs_c.tolist())
+
+
 DESIGN_DAYS = {
     "design-day": DesignDays("a hot, clear design day", ((25, 38),)),
     "heat-wave": DesignDays("a design heat wave", ((26, 39), (27, 41), (28, 42), (29, 43))),
+    "design-summer": DesignDays("a design summer", _summer_extremes_c(), noon_w_m2=850),
     "cold-snap": DesignDays(
         "a design cold snap",
         ((-2, 4), (-7, 0), (-10, -3), (-13, -4)),

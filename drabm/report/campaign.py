@@ -17,6 +17,7 @@ from drabm.report.totals import draw_means
 from drabm.report.view import RunView
 
 MOST_PANELS = 12
+SMOOTHED_MINUTES = 10
 MOST_WITH_INTERVALS = 30
 MOST_ROWS = 1200
 PLOTTED = ("shed_kw", "minutes_over_limit", "rebound_kwh")
@@ -38,23 +39,22 @@ def daily_peak_kw(view: RunView, strategy: str) -> np.ndarray:
 
 
 def _daily_peaks(view: RunView) -> Picture:
-    """Strategies are dots, on the days when they move the peak, so that none hides another."""
+    """Strategies are dots, since on most days their lines would hide the counterfactual's."""
     days = view.clock.days
     dates = np.datetime64(view.clock.start) + np.arange(days)
     size = 4.5 if days < 150 else 3
-    key = strategy_key(view, view.strategies)
-    for line in key[1:]:
-        line.set(marker="o", linestyle="", markersize=4.5)
+    key = strategy_key(view, ["none"]) + strategy_key(view, view.programmes, dots=True)
     if view.events:
         key.append(Line2D([], [], color=INK, marker="_", linestyle="", label="an event's limit"))
     figure, (axes,) = panels(1, "kW", height=2.8, key=key)
+    event_days = [view.clock.day_of(event["start_minute"]) for event in view.events]
     usual_kw = daily_peak_kw(view, "none")
     axes.plot(dates, usual_kw, color=GREY, lw=1.1)
     for name in view.programmes:
         peak_kw = daily_peak_kw(view, name)
-        moved = np.abs(peak_kw - usual_kw) > 0.005 * np.abs(usual_kw)
+        moved = np.abs(peak_kw - usual_kw) > 0.03 * np.abs(usual_kw)
+        moved[event_days] = True
         axes.plot(dates[moved], peak_kw[moved], "o", color=view.colours[name], ms=size, mew=0)
-    event_days = [view.clock.day_of(event["start_minute"]) for event in view.events]
     limits_kw = [event["limit_kw"] for event in view.events]
     axes.plot(dates[event_days], limits_kw, "_", color=INK, markersize=2 * size)
     axes.xaxis.set_major_locator(DayLocator() if days < 12 else AutoDateLocator())
@@ -62,13 +62,13 @@ def _daily_peaks(view: RunView) -> Picture:
     set_title(axes, "Each day's peak")
     caption = (
         f"The highest {PEAK_MINUTES} minutes of the mean total on each day, in an event or out of "
-        "it. A strategy has a dot on the days when it moves the peak by more than 0.5%."
+        "it. A strategy has a dot on event days, and on others when it moves the peak by over 3%."
     )
     return Picture.of(figure, caption)
 
 
 def _event_metrics(view: RunView) -> Picture:
-    count, key = len(view.events), strategy_key(view, view.strategies)
+    count, key = len(view.events), strategy_key(view, view.strategies, dots=True)
     figure, axes = panels(len(PLOTTED), height=1.3, columns=1, share_y=False, key=key)
     with_intervals = count <= MOST_WITH_INTERVALS and view.replicates > 1
     for panel, metric in zip(axes, PLOTTED, strict=True):
@@ -96,10 +96,12 @@ def _event_traces(view: RunView) -> Picture:
     key = strategy_key(view, view.strategies) + limit_key(view)
     figure, axes = panels(len(shown), "kW", height=1.5, key=key)
     for panel, n in zip(axes, shown, strict=True):
-        draw_means(panel, view, view.strategies, view.around(n))
+        draw_means(panel, view, view.strategies, view.around(n), SMOOTHED_MINUTES)
         clock_axis(panel, view, view.around(n), ticks=12 // columns_for(len(shown)))
         set_title(panel, _name(view, n))
-    return Picture.of(figure, f"The mean total around {_which(view, shown)}.")
+    return Picture.of(
+        figure, f"The total in {SMOOTHED_MINUTES}-minute means, around {_which(view, shown)}."
+    )
 
 
 def _event_table(view: RunView) -> Table:

@@ -30,7 +30,7 @@ def feeder_map(view: RunView, by_bus: pd.DataFrame) -> Picture:
     sides = (0.05, BAR_SHARE * WIDTH_INCHES if shown else 0.3)
     figure, axes = panels(count, height=height, columns=columns, sides=sides)
     area = min(6000 / len(loads), 240) / columns * loads["nominal_kw"] / loads["nominal_kw"].mean()
-    dots = {"s": area.clip(2, 600 / columns), "edgecolors": GREY, "zorder": 2}
+    dots = {"s": area.clip(5, 600 / columns), "edgecolors": GREY, "zorder": 2}
     dots["linewidths"] = 0.5 if len(loads) < 300 else 0
     for panel in axes:
         _draw_lines(panel, nodes)
@@ -39,7 +39,9 @@ def feeder_map(view: RunView, by_bus: pd.DataFrame) -> Picture:
 
     caption = f"The feeder ({view.info['feeder']['name']}). A dot's area is its bus's nominal load"
     if shown:
-        scale = ScalarMappable(Normalize(min(response_kwh.min(), 0), response_kwh.max()), "YlGnBu")
+        trimmed = len(loads) > MOST_NAMED  # so that a few extreme buses do not take every colour
+        low, high = response_kwh[shown].quantile([0.02, 0.98] if trimmed else [0, 1])
+        scale = ScalarMappable(Normalize(min(low, 0), max(high, 0)), "viridis_r")
         for panel, name in zip(axes, shown, strict=True):
             colours = scale.to_rgba(response_kwh[name].reindex(loads.index).to_numpy())
             panel.scatter(loads["x"], loads["y"], c=colours, **dots)
@@ -47,7 +49,8 @@ def feeder_map(view: RunView, by_bus: pd.DataFrame) -> Picture:
         tall = min(0.76, 2.2 / figure.get_figheight())
         place = figure.add_axes((1.015 - BAR_SHARE, 0.5 - tall / 2, 0.012, tall))
         verb = "shed" if response_sign(view.results) > 0 else "added"
-        figure.colorbar(scale, place).set_label(f"kWh {verb} a home", fontsize=FONT_POINTS)
+        bar = figure.colorbar(scale, place, extend="both" if trimmed else "neither")
+        bar.set_label(f"kWh {verb} a home", fontsize=FONT_POINTS)
         place.tick_params(labelsize=FONT_POINTS)
         caption += f", and its colour is the energy that the mean home there {verb} in all events"
     else:

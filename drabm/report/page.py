@@ -59,10 +59,14 @@ class Table:
     labels: int = 1
 
     @property
-    def has_details(self) -> bool:
-        """Whether numbers need room beside them, to line up with those that have a detail."""
-        cells = (cell for row in self.rows for cell in row[self.labels :])
-        return any(isinstance(cell, Cell) and cell.detail for cell in cells)
+    def detailed_columns(self) -> set[int]:
+        """Where numbers need room beside them, to line up with those that have a detail."""
+        return {
+            column
+            for row in self.rows
+            for column, cell in enumerate(row)
+            if column >= self.labels and isinstance(cell, Cell) and cell.detail
+        }
 
     @classmethod
     def of(cls, frame: pd.DataFrame, caption: str = "") -> Self:

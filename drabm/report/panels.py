@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -69,8 +70,11 @@ def panels(
     return figure, list(axes[:count])
 
 
-def strategy_key(view: RunView, strategies: Sequence[str]) -> list[Artist]:
-    return [Line2D([], [], color=view.colours[name], label=plain(name)) for name in strategies]
+def strategy_key(view: RunView, strategies: Sequence[str], dots: bool = False) -> list[Artist]:
+    look: dict[str, Any] = {"marker": "o", "markersize": 4.5, "linestyle": ""} if dots else {}
+    return [
+        Line2D([], [], color=view.colours[name], label=plain(name), **look) for name in strategies
+    ]
 
 
 def limit_key(view: RunView) -> list[Artist]:

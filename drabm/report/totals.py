@@ -27,8 +27,8 @@ def total_section(view: RunView) -> Section:
     if view.clock.days > 1:
         why = "had the most energy over the limit" if view.events else "had the highest total"
         blocks.append(
-            f"This section and the next ones show {view.day_name(view.day.start)}, "
-            f"the day that {why} with no event."
+            f"The total, the prices and the appliances below are for "
+            f"{view.day_name(view.day.start)}, the day that {why} with no event."
         )
     blocks.append(_whole_day(view))
     if view.programmes:
@@ -36,18 +36,23 @@ def total_section(view: RunView) -> Section:
     return Section("The feeder's total", blocks)
 
 
-def draw_means(axes: Axes, view: RunView, strategies: Sequence[str], span: range) -> None:
-    """The counterfactual is drawn last, so that it shows wherever a strategy does nothing."""
+def draw_means(
+    axes: Axes, view: RunView, strategies: Sequence[str], span: range, minutes: int = 1
+) -> None:
+    """Means over so many `minutes`. `none` is on top, to show where a strategy does nothing."""
+    block = np.array(span) // minutes - span.start // minutes
+    counts = np.bincount(block)
     for name in sorted(strategies, key=lambda name: name == "none"):
-        axes.plot(span, view.mean_kw[name][span], color=view.colours[name], lw=1.2)
+        kw = np.bincount(block, view.mean_kw[name][span]) / counts
+        axes.plot(np.bincount(block, span) / counts, kw, color=view.colours[name], lw=1.2)
     draw_limits(axes, view, span)
 
 
 def _whole_day(view: RunView) -> Picture:
     key = strategy_key(view, view.strategies) + limit_key(view)
     figure, (axes,) = panels(1, "kW", height=2.7, key=key)
-    draw_means(axes, view, view.strategies, view.day)
-    caption = "The total through the day, as a mean over replicates."
+    draw_means(axes, view, view.strategies, view.day, minutes=5)
+    caption = "The total through the day in 5-minute means, averaged over replicates."
     if not view.programmes:
         caption += _draw_band(axes, view, "none", view.day)
     clock_axis(axes, view, view.day, ticks=10)
@@ -79,7 +84,7 @@ def _close_up(view: RunView) -> Picture:
                 transform=panel.transAxes, fontsize=FONT_POINTS - 1, color=INK, zorder=6,
             )  # fmt: skip
     dotted = " The dotted line carries the limit on past the event." * bool(view.events)
-    return Picture.of(figure, f"Each strategy against the same homes with no event.{band}{dotted}")
+    return Picture.of(figure, f"Each minute, against the same homes with no event.{band}{dotted}")
 
 
 def _fill_rebound(axes: Axes, view: RunView, strategy: str, span: range) -> None:

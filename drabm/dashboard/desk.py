@@ -1,0 +1,88 @@
+"""The dashboard's controls, as changes to a scenario, and saving them."""
+
+import re
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from drabm.pricing import STRATEGIES
+from drabm.scenario.loading import load_scenario
+from drabm.scenario.programmes import COUNTERFACTUAL, programmes_of
+from drabm.scenario.schema import Scenario
+from drabm.world.build import World, build_world
+from pecan_profiles.errors import InputError
+
+LIMIT = "events.limit_kw"
+ENROLLED = "campaign.enrolled_share"
+AUTOMATED = "households.traits.automated"
+
+
+@dataclass(frozen=True)
+class Desk:
+    """One setting of the controls. A control that was never touched leaves the scenario alone."""
+
+    world: World
+    chosen_strategy: str | None = None
+    household: int = 0  # the row of the population that is followed
+    changes: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def strategies(self) -> list[str]:
+        """The scenario's own, then the built-in ones that can run on it."""
+        scenario = self.world.scenario
+        own = [programme.name for programme in programmes_of(scenario)[1:]]
+        usable = [name for name in STRATEGIES if _can_run(name, scenario)]
+        return list(dict.fromkeys([*own, *usable]))
+
+    @property
+    def strategy(self) -> str:
+        return self.chosen_strategy or programmes_of(self.world.scenario)[:2][-1].name
+
+    def setting(self, key: str) -> float | None:
+        """What a slider shows, or None if the scenario has no such thing."""
+        if key in self.changes:
+            return self.changes[key]
+        if key == LIMIT:
+            return self.world.events[0].limit_kw if self.world.events else None
+        trait = self.world.town.population.get({ENROLLED: "enrolled", AUTOMATED: "automated"}[key])
+        return None if trait is None else float(trait.mean())
+
+    def changed(self, key: str, value: float) -> "Desk":
+        world = build_world(load_scenario(self.world.scenario, {key: value}))
+        return replace(self, world=world, changes=self.changes | {key: value})
+
+    def scenario(self) -> dict[str, Any]:
+        """Every key, with only the strategy that is on show."""
+        data = self.world.scenario.to_dict()
+        del data["name"]  # the file's own takes its place
+        name, pricing = self.strategy, data["pricing"]
+        variants = {name: pricing["variants"][name]} if name in pricing["variants"] else {}
+        pricing |= {"strategies": [COUNTERFACTUAL if variants else name], "variants": variants}
+        return data
+
+    def save(self, name: str, folder: Path) -> Path:
+        """Write a new file in `folder`. The name comes from a browser, so it cannot be a path."""
+        stem = name.strip().removesuffix(".toml")
+        if not re.fullmatch(r"\w[\w.-]{0,99}", stem):
+            raise InputError(f"{name!r} is not a plain file name. Use letters, digits, - and _.")
+        path = folder / f"{stem}.toml"
+        text = "# Saved from the dashboard, which shows replicate 0.\n"
+        text += tomli_w.dumps(self.scenario())
+        try:
+            with path.open("x", encoding="utf-8") as file:
+                file.write(text)
+        except FileExistsError:
+            raise InputError(f"{path.name} exists already. Give another name.") from None
+        except OSError as error:
+            raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+        return path
+
+
+def _can_run(strategy: str, scenario: Scenario) -> bool:
+    try:
+        STRATEGIES[strategy].check(scenario.pricing, scenario.households.model)
+    except InputError:
+        return False
+    return True

@@ -49,6 +49,13 @@ class Finding:
         return "met" if self.target[0] <= self.simulated.mean <= self.target[1] else "missed"
 
     @property
+    def simulated_decimals(self) -> int:
+        """One more where rounding would hide a narrow miss."""
+        rounded = round(self.simulated.mean, self.decimals)
+        on_edge = rounded in (round(bound, self.decimals) for bound in self.target or ())
+        return self.decimals + on_edge
+
+    @property
     def target_text(self) -> str:
         if self.target is None:
             return ""

@@ -65,7 +65,7 @@ def _findings_table(findings: list[Finding]) -> Table:
         rows += [
             [
                 finding.figure,
-                _cell(finding.simulated, finding.decimals),
+                _cell(finding.simulated, finding.simulated_decimals),
                 _cell(finding.observed, finding.decimals),
                 finding.target_text,
                 Cell(finding.verdict, tone=TONES.get(finding.verdict, "")),

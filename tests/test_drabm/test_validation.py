@@ -115,7 +115,7 @@ def invoke(*arguments):
 
 @pytest.mark.parametrize("option", [[], ["--london"]])
 def test_the_command_shows_a_miss_as_a_miss(results, option, tmp_path, monkeypatch):
-    wrong = Finding("A trial", "too much", Estimate(3, 2, 4), "1", (0, 2.5), "held out", "read")
+    wrong = Finding("A trial", "too much", Estimate(2.53, 2, 3), "1", (0, 2.5), "held out", "read")
     monkeypatch.setattr(trials.Trials, "findings", [wrong])
     files = []
     monkeypatch.setattr(trials, "run_trials", lambda file: files.append(file) or results)
@@ -124,7 +124,7 @@ def test_the_command_shows_a_miss_as_a_miss(results, option, tmp_path, monkeypat
     assert files == [tmp_path / "london.csv"]
     page = (tmp_path / "out" / "validation.html").read_text(encoding="utf-8")
     for text in (outcome.stdout, page):
-        for words in ("A trial: held out; read", "missed", "0 of 1 targets", "synthetic"):
+        for words in ("A trial: held out; read", "2.53", "missed", "0 of 1 targets", "synthetic"):
             assert words in text
     assert (tmp_path / "out" / "validation.png").read_bytes().startswith(b"\x89PNG")
 

@@ -27,6 +27,8 @@ def appliance_section(view: RunView) -> Section:
     colours = dict(zip(view.info["appliances"].values(), itertools.cycle(COLOURS)))
     colours[INFLEXIBLE] = INFLEXIBLE_COLOUR
     blocks: list[Block] = [_usual_load(view, colours)]
+    if len(view.info["appliances"]) < 2:  # its change would repeat the total's
+        return Section("Load by appliance", blocks)
     usual = view.appliance_kw("none", view.close_up)
     changes = {name: view.appliance_kw(name, view.close_up) - usual for name in view.programmes}
     if changes := {name: kw for name, kw in changes.items() if kw.to_numpy().any()}:

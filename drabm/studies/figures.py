@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullLocator, PercentFormatter
+from matplotlib.ticker import NullLocator
 
 from drabm.report import style
 from drabm.studies.design import LISTED, as_text, short_names
 from drabm.studies.folder import StudyResults
-from drabm.studies.measures import MEASURES
+from drabm.studies.measures import MEASURES, PRICE_STEPS
 from drabm.studies.schema import is_number
 
 USUAL_METRICS = ["shed_kwh", "excess_kwh", "rebound_kwh", "bill_change"]
@@ -73,18 +73,16 @@ def _panels(
     for panel, (strategy, metric, _) in zip(axes, parts, strict=False):
         style.set_title(panel, MEASURES[metric][0])
         if strategy:
-            panel.set_title(f"{style.plain(strategy, 30)}\n{panel.get_title('left')}", **_TITLE)
+            heading = f"{style.plain(strategy, 30)}\n{panel.get_title('left')}"
+            panel.set_title(
+                heading, loc="left", y=1, size=style.FONT_POINTS, weight="bold", c=style.INK
+            )
     return figure, [(panel, m, part) for panel, (_, m, part) in zip(axes, parts, strict=False)]
-
-
-_TITLE: dict[str, Any] = {
-    "loc": "left", "y": 1, "fontsize": style.FONT_POINTS, "fontweight": "bold", "color": style.INK,
-}  # fmt: skip
 
 
 def _unit(axis: Any, metric: str) -> None:
     if (unit := MEASURES[metric][1]) == "share":
-        axis.set_major_formatter(PercentFormatter(1))
+        axis.set_major_formatter(lambda share, _: f"{round(100 * share, 6):g}%")
     else:
         axis.set_label_text(unit)
 
@@ -127,6 +125,9 @@ def _lines(
         for _, row in part[part["case"] == further].iterrows():
             colour = style.INK if others else colours.get(row["strategy"], style.INK)
             panel.axhline(row["mean"], color=colour, ls="--", lw=1, label=style.plain(further))
+        if (part["strategy"] == PRICE_STEPS).all():  # these are judged by their distance from 0
+            panel.update_datalim([(1, 0)], updatex=False)
+            panel.autoscale_view()
         if len(ticks) and ticks[0] > 0 and ticks[-1] / ticks[0] >= LOG_SPAN:
             panel.set_xscale("log")
             if len(ticks) <= 8:

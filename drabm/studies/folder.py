@@ -13,7 +13,7 @@ import pandas as pd
 import pyarrow as pa
 
 from drabm.report.page import write_whole
-from drabm.studies.schema import dotted
+from drabm.studies.inputs import HASHES
 from drabm.studies.task import Task
 from pecan_profiles.errors import InputError
 
@@ -167,11 +167,19 @@ class Store:
 
 
 def _change(old: dict[str, Any], new: dict[str, Any]) -> str:
-    old, new = dotted(old), dotted(new)
-    key = next(key for key in (*old, *new) if old.get(key) != new.get(key))
-    was, now, key = old.get(key, "unset"), new.get(key, "unset"), key.removeprefix("scenario.")
-    if ".files." in key or key.startswith("modules."):
-        return f"the file {key.split('.files.', 1)[-1].removeprefix('modules.')} is not the same"
-    if isinstance(was, list) and isinstance(now, list):
-        return f"{key} is not the same"
-    return f"{key} was {was} and is now {now}"
+    before, after = dict(_leaves(old)), dict(_leaves(new))
+    for path in (*before, *after):
+        was, now = before.get(path, "unset"), after.get(path, "unset")
+        if was != now and (HASHES in path or path[0] == "modules"):
+            return f"the file {path[-1]} is not the same"
+        if was != now:
+            return f"{'.'.join(path).removeprefix('scenario.')} was {was} and is now {now}"
+    return "its scenario is not the same"
+
+
+def _leaves(value: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], str]]:
+    if isinstance(value, dict | list):
+        for name, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _leaves(item, (*path, str(name)))
+    else:
+        yield path, json.dumps(value)

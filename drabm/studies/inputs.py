@@ -18,6 +18,7 @@ from pecan_profiles.errors import InputError
 from pecan_profiles.sources import find_files
 
 MODULES = "modules"
+HASHES = "<files>"  # the key that holds a path's hashes
 
 
 @dataclass
@@ -41,7 +42,7 @@ class Inputs:
                 files = self._files(key, Path(table[name]), scenario)
                 self.parcel |= {_travels_as(path): path for path in files}
                 self._contents[key, table[name]] = {n: file_hash(p) for p, n in files.items()}
-            table[name] = {"files": self._contents[key, table[name]]}
+            table[name] = {HASHES: self._contents[key, table[name]]}
         return data
 
     def modules(self, scenario: Scenario) -> dict[str, str]:
@@ -95,7 +96,7 @@ def hashes_in(by_content: Any) -> Iterable[str]:
     """Every file's hash in what `Inputs.by_content` gives."""
     if isinstance(by_content, dict):
         for name, value in by_content.items():
-            yield from value.values() if name == "files" else hashes_in(value)
+            yield from value.values() if name == HASHES else hashes_in(value)
 
 
 def _travels_as(path: Path) -> str:

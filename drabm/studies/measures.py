@@ -26,7 +26,7 @@ MEASURES: dict[str, tuple[str, str, str]] = METRICS | bus_fit.MEASURES | {
                      "of the response, from the 10% of homes that respond most"),
     "top_20_share": ("Top fifth's part", "share", "the same, from the top 20%"),
     "gini": ("Gini of the response", "", "0 if all homes give the same, near 1 if one gives all"),
-    "bus_bill_range": ("Gap between buses' bills", "currency",
+    "bus_bill_range": ("Bill gap across buses", "currency",
                        "a home's mean change in bill on the dearest bus, less on the cheapest"),
     "fade_share": ("Fade of the cut", "share",
                    "the feeder's cut in the event's last third falls this short of its first"),

@@ -138,6 +138,8 @@ def _groups(groups: pd.DataFrame) -> list[page.Block]:
         "Means for one real home. groups.csv has every case, and buses too."
     ]
     segments = groups[groups["grouping"] == "segment"]
+    segments = segments.assign(place=pd.factorize(segments["case"])[0])
+    segments = segments.sort_values(["place", "group"], kind="stable")
     for strategy, own in segments.groupby("strategy", sort=False):
         sizes = {name: own[name].abs().max() for name in GROUP_MEASURES if name in own}
         body = [

@@ -54,12 +54,11 @@ def print_study(results: StudyResults, folder: Path) -> None:
         means = rows.pivot_table("mean", "case", "metric", sort=False).iloc[:, :MOST_METRICS]
         if len(means) <= MOST_ROWS:
             table = Table(str(strategy), box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-            table.columns[0].min_width = min(max(map(len, means.index)), 36)
+            table.columns[0].overflow = "fold"
             for metric in means:
                 label, unit, _ = MEASURES[metric]
-                table.add_column(
-                    label if unit in ("", "share") else f"{label}, {unit}", justify="right"
-                )
+                heading = label if unit in ("", "share") else f"{label}, {unit}"
+                table.add_column(heading, justify="right", max_width=12)
             sizes = means.abs().max()
             for case, row in means.iterrows():
                 table.add_row(str(case), *(formatted(row[m], m, sizes[m]) for m in means))

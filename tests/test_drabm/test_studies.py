@@ -130,6 +130,8 @@ def test_a_study_grows_but_never_mixes_in_other_results(write, tmp_path):
 
     with pytest.raises(InputError, match=r"tariff\.retail was 0\.12 and is now 0\.2"):
         run_study(path, out=out, overrides={"tariff.retail": 0.2})
+    with pytest.raises(InputError, match=r'events\.0\.end was "19:00" and is now "20:00"'):
+        run_study(path, out=out, overrides={"events.end": "20:00"})
     for name, old, new in [("feeder.csv", "70", "71"), ("moody.py", "0.01 *", "0.020 *")]:
         text = (tmp_path / name).read_text()
         (tmp_path / name).write_text(text.replace(old, new))

@@ -1,3 +1,7 @@
+import re
+import tomllib
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -115,3 +119,12 @@ def test_a_bundled_study_is_sound(name):
 def test_every_case_of_spread_has_the_same_mean_sensitivity():
     traits = [case.scenario.households.traits for case in read_design("spread").cases]
     assert {round(t["responsive"] * t["sensitivity"].mean, 9) for t in traits} == {0.15}
+
+
+def test_the_manuals_examples_are_sound():
+    pytest.importorskip("SALib")
+    manual = (Path(__file__).parents[2] / "docs/studies.md").read_text(encoding="utf-8")
+    grid, sample = map(tomllib.loads, re.findall(r"```toml\n(.*?)```", manual, re.DOTALL))
+    assert len(read_design(grid).cases) == 6
+    sample["sample"]["size"] = 2
+    assert len(read_design(BASE | sample).cases) == 1 + 2 * (3 + 2)

@@ -46,7 +46,7 @@ METRICS: dict[str, tuple[str, str, str]] = {
     "rebound_peak_kw": ("Peak after events", "kW", "the highest 15-minute mean in those hours"),
     "energy_change_kwh": ("Change in energy", "kWh", "actual less counterfactual, whole run"),
     "event_price": ("Price in events", "currency/kWh",
-                    "retail plus the mean adjustment, or rebate on offer, over event minutes"),
+                    "retail plus the mean adjustment, over event minutes"),
     "highest_price": ("Highest price", "currency/kWh", "the highest feeder-wide mean price"),
     "raised_price_hours": ("Hours of raised price", "h", "with the price over 1% above retail"),
     "minutes_without_reading": ("Minutes with no reading", "min", "event minutes, lost or late"),
@@ -101,18 +101,19 @@ def feeder_arrays(
 def write_metrics(results: Results) -> None:
     """Write metrics.parquet and summary.json."""
     accounts = results.read("accounts")
-    tables, by_event = [], {}
+    tables, by_event, over, mean_kw = [], {}, {}, {}
     summaries: dict[str, dict[str, Any]] = {}
     for strategy in results.strategies:
-        table, event_table, mean_kw = _from_feeder(results, strategy)
+        table, event_table, mean_kw[strategy] = _from_feeder(results, strategy)
         table = _with_money(table, accounts, strategy, results.scenario["tariff"])
         table = table.reindex(columns=list(METRICS))
-        summaries[strategy] = {"limit": _verdict(results, table, mean_kw)}
-        summaries[strategy] |= {name: interval(table[name]) for name in METRICS}
         by_event[strategy] = [
             {name: interval(rows[name]) for name in rows}
             for _, rows in event_table.groupby(level=0)
         ]
+        over[strategy] = [event["share_over_limit"]["mean"] for event in by_event[strategy]]
+        limit = _verdict(results, over[strategy], over["none"], mean_kw[strategy], mean_kw["none"])
+        summaries[strategy] = {"limit": limit} | {name: interval(table[name]) for name in METRICS}
         tables.append(table.assign(strategy=strategy).rename_axis("replicate").reset_index())
     table = pd.concat(tables)[["strategy", "replicate", *METRICS]]
     table.to_parquet(results.folder / "metrics.parquet", index=False)
@@ -221,18 +222,29 @@ def _with_money(
     )
 
 
-def _verdict(results: Results, table: pd.DataFrame, mean_kw: np.ndarray) -> str:
-    if not results.info["events"]:
-        return "no event"
-    if table["share_over_limit"].mean() <= HELD_SHARE_OF_MINUTES:
+def _verdict(
+    results: Results,
+    over: list[float],
+    usually_over: list[float],
+    mean_kw: np.ndarray,
+    usual_kw: np.ndarray,
+) -> str:
+    """Judged on the events in which the limit is at stake, so that idle ones flatter nobody."""
+    events = results.info["events"]
+    at_stake = [
+        n for n in range(len(events)) if max(over[n], usually_over[n]) > HELD_SHARE_OF_MINUTES
+    ]
+    if not at_stake:
+        return "held" if events else "no event"
+    if np.mean([over[number] for number in at_stake]) <= HELD_SHARE_OF_MINUTES:
         return "held"
-    minutes, limit_kw, sign, _ = _limits(results, results.info["events"])
-    excess_kw = np.maximum(sign * (mean_kw[minutes] - limit_kw), 0).mean()
-    return (
-        "held on average"
-        if excess_kw <= HELD_ON_AVERAGE_EXCESS * np.abs(limit_kw).mean()
-        else "missed"
-    )
+    for number in at_stake:
+        minutes, limit_kw, sign, _ = _limits(results, [events[number]])
+        excess_kw = sign * (mean_kw[minutes] - limit_kw)
+        binds = (excess_kw > 0) | (sign * (usual_kw[minutes] - limit_kw) > 0)
+        if binds.any() and excess_kw[binds].mean() > HELD_ON_AVERAGE_EXCESS * abs(limit_kw[0]):
+            return "missed"
+    return "held on average"
 
 
 def _baseline_scores(results: Results) -> dict[str, Any]:

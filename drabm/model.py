@@ -76,13 +76,15 @@ class FeederModel(mesa.Model):
 
     def step(self) -> None:
         """One minute of Algorithm 1."""
+        if not self.running:
+            raise InputError("The scenario's last minute is over. Step while `model.running`.")
         now = self.utility.moment(self.minute)
         signal = self.utility.dispatch(now)  # [S1] update the prices, [S2] dispatch them
         self._life.step(signal)  # each household samples its response
         self._measure()  # [S3] measure the total
         self.utility.observe(now, self.reading_kw)  # [S4] update the multiplier
         self.minute += 1
-        if now.event and now.event.end == self.minute:
+        if self.utility.strategies[0].ends_event(now):
             self.homes.end_event()
         self.running = self.minute < self.world.town.clock.minutes
         if self.datacollector:
@@ -109,14 +111,22 @@ class FeederModel(mesa.Model):
         check_households(kinds, self.world.town.is_linear)
         if kinds and len(self.replicates) > 1:
             raise InputError("A model with Household subclasses steps one replicate at a time.")
-        lot = Streams(self.world.scenario.seed, [0], homes.shape[1]).uniform("kind")[0]
-        place = (lot.argsort().argsort() + 0.5) / len(lot)
-        chosen = np.searchsorted(np.cumsum([*kinds.values()]), place).tolist()
-        classes = [*kinds, Household]
-        agents = [classes[kind](self, homes, index) for index, kind in enumerate(chosen)]
+        classes = household_classes(self.world, kinds)
+        agents = [kind(self, homes, index) for index, kind in enumerate(classes)]
         scripted = {kind for kind in kinds if kind.is_scripted()}
         homes.scripts += [agent.step for agent in agents if type(agent) in scripted]
         return agents
+
+
+def household_classes(world: World, kinds: HouseholdKinds) -> list[type[Household]]:
+    """Each home's class, drawn by lot in the shares given."""
+    homes = len(world.town.population)
+    if not kinds:
+        return [Household] * homes
+    lot = Streams(world.scenario.seed, [0], homes).uniform("kind")[0]
+    place = (lot.argsort().argsort() + 0.5) / homes
+    classes = [*kinds, Household]
+    return [classes[kind] for kind in np.searchsorted(np.cumsum([*kinds.values()]), place)]
 
 
 def check_households(kinds: HouseholdKinds, is_linear: bool) -> None:

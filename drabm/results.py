@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 import pyarrow as pa
+import pyarrow.dataset as ds
 import pyarrow.parquet as pq
 
 from pecan_profiles.errors import InputError
@@ -108,8 +109,11 @@ class Results:
             hint = " Run with record.household_traces = true." if "traces" in name else ""
             raise InputError(f"{self.folder} has no {path.name}.{hint}")
         try:
-            # One thread reads no further ahead than it must, which keeps memory flat.
-            table = pq.read_table(path, columns=columns, filters=filters, use_threads=False)
+            table = (
+                _filtered(path, columns, filters)
+                if filters
+                else pq.read_table(path, columns=columns)
+            )
         except (pa.ArrowException, OSError) as error:
             raise InputError(f"Cannot read {path}: {str(error).splitlines()[0]}") from None
         return table.to_pandas(use_threads=False)
@@ -120,6 +124,16 @@ class Results:
             return dict(json.loads(path.read_text(encoding="utf-8-sig")))
         except (OSError, ValueError, TypeError) as error:
             raise InputError(f"Cannot read {path}: {error}") from None
+
+
+def _filtered(path: Path, columns: list[str] | None, filters: Any) -> pa.Table:
+    """Row group by row group, since PyArrow's own scan reads far ahead and holds what it read."""
+    wanted = pq.filters_to_expression(filters)
+    (whole,) = ds.dataset(path).get_fragments()
+    groups = whole.split_by_row_group(wanted) or [whole]
+    return pa.concat_tables(
+        g.to_table(columns=columns, filter=wanted, use_threads=False) for g in groups
+    )
 
 
 def load(folder: str | Path) -> Results:

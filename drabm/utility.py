@@ -34,6 +34,11 @@ class Utility(mesa.Agent):
         self._signal: Signal | None = None
         self._events_over = 0
 
+    @property
+    def billed_adjustment(self) -> np.ndarray | float:
+        """`adjustment`, or zero if that is only a rebate on offer."""
+        return self.adjustment if self._signal and self._signal.billed else 0.0
+
     def moment(self, minute: int) -> Moment:
         events = self.outlook.events
         while self._events_over < len(events) and events[self._events_over].end <= minute:

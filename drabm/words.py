@@ -16,7 +16,7 @@ def setting_sentence(results: Results) -> str:
         f"{counted(info['feeder']['buses'], 'bus', 'buses')}, "
         f"{counted(scenario['time']['days'], 'day')}, "
         f"{counted(len(info['events']), 'event')}{limit}, "
-        f"mean of {counted(scenario['replicates'], 'replicate')}."
+        f"{counted(scenario['replicates'], 'replicate')}."
     )
 
 

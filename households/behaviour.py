@@ -53,7 +53,7 @@ TRAITS = (
           Uniform(low=60, high=180), (0, 720)),
     Trait("override_rate", "overrides an hour, for each degree-hour endured that day", "1/(C h2)",
           0.08, (0, 100), "set so that over 80% stay for 2 h at 4 F, as at Austin Energy"),
-    Trait("fatigue", "share of sensitivity lost with each event", "1",
+    Trait("fatigue", "share of the sensitivity to a rise lost with each event", "1",
           0.005, (0, 1), "assumed; weak, as price effects persisted in Ito, Ida and Tanaka"),
     Trait("dropout_chance", "chance of leaving after an event; 5 times that after an override", "1",
           0.002, (0, 1)),
@@ -61,8 +61,7 @@ TRAITS = (
 
 
 @rule
-def effort_for(keenness: float, log_price: float, low_price_gain: float) -> float:
-    z = keenness * log_price * (low_price_gain if log_price < 0.0 else 1.0)
+def effort_for(z: float) -> float:
     return z / math.sqrt(1.0 + z * z)
 
 
@@ -86,8 +85,10 @@ def decide(
         key = minute_key(looks_stream[r], now.step)
         for h in range(effort.shape[1]):
             keenness = sensitivity[h] * responsive[h] * taking_part[r, h]
-            keenness *= mood[r, h] * freshness[r, h]
-            offered = effort_for(keenness, log_price[r, bus_index[h]], low_price_gain[h])
+            for_rise = keenness * mood[r, h] * freshness[r, h]
+            for_cut = keenness * mood[r, h] * low_price_gain[h]
+            price = log_price[r, bus_index[h]]
+            offered = effort_for(price * (for_cut if price < 0.0 else for_rise))
             present = is_present(now, leaves_minute[r, h], returns_minute[r, h])
             heeds = present & (inattention[r, h] < notice_chance[h] * attention)
             looks = (now.announced > 0.0) | (uniform(key, h) * delay_minutes[h] < 1.0)
@@ -96,7 +97,7 @@ def decide(
             effort[r, h] = offered if automated[h] else by_hand
 
             prepares = (heeds | (automated[h] > 0.0)) & (now.minutes_to_event <= prepare_minutes[h])
-            coming = effort_for(keenness, now.coming_log_price, 0.0)
+            coming = effort_for(for_rise * max(now.coming_log_price, 0.0))
             preparation[r, h] = coming if prepares else 0.0
 
 

@@ -21,7 +21,8 @@ def add_up(
 ) -> None:  # fmt: skip
     homes = weight.size
     for r in range(net_kw.shape[0]):
-        flexible_kw[r] = 0.0
+        for h in range(homes):
+            flexible_kw[r, h] = 0.0
         for appliance in in_use:
             total = 0.0
             for h in range(homes):

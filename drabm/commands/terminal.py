@@ -20,7 +20,7 @@ from drabm.words import limit_sentences, profiles_sentence, setting_sentence
 COLUMNS = {
     "peak_kw": ("Peak\nkW", ",.0f"),
     "shed_kwh": ("Shed\nkWh", ",.0f"),
-    "minutes_over_limit": ("Minutes\nover limit", ",.0f"),
+    "minutes_over_limit": ("Minutes\nover", ",.0f"),
     "rebound_kwh": ("Rebound\nkWh", ",.0f"),
     "event_price": ("Price paid\nper kWh", ".3f"),
 }
@@ -85,7 +85,7 @@ def print_summary(results: Results, folder: Path) -> None:
     table.columns[0].no_wrap = True
     for heading, _ in COLUMNS.values():
         table.add_column(heading, justify="right")
-    table.add_column("Limit")
+    table.add_column("Limit", no_wrap=True)
     for strategy, row in results.summary.iterrows():
         cells = [
             "-" if math.isnan(row[m]) else format(row[m], spec) for m, (_, spec) in COLUMNS.items()
@@ -93,7 +93,7 @@ def print_summary(results: Results, folder: Path) -> None:
         table.add_row(Text(strategy), *cells, row["limit"])
     console.print(setting_sentence(results), profiles_sentence(results), sep="\n", soft_wrap=True)
     console.print(table)
-    console.print("none is the same day with no event. The peak is the highest 15-minute mean.")
+    console.print("Means over replicates. The peak is over 15 minutes, and none has no event.")
     for sentence in limit_sentences(results):
         console.print(sentence, soft_wrap=True)
     console.print(f"Files are in {folder}. Open {folder / 'report.html'}", soft_wrap=True)

@@ -1,4 +1,4 @@
-"""Critical peak pricing: a fixed adjustment during events, or as large a cut during floors."""
+"""Critical peak pricing: a fixed adjustment during events, or a cut during floors."""
 
 from drabm.pricing.outlook import Moment
 from drabm.pricing.strategy import OpenLoop, Price, fixed_event_price
@@ -13,4 +13,4 @@ class CriticalPeak(OpenLoop):
     Settings = CriticalPeakSettings
 
     def price(self, now: Moment) -> Price:
-        return fixed_event_price(now, self.settings.adjustment)
+        return fixed_event_price(now, self.outlook, self.settings.adjustment)

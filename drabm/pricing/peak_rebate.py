@@ -19,7 +19,7 @@ class PeakRebate(OpenLoop):
     Settings = PeakRebateSettings
 
     def price(self, now: Moment) -> Price:
-        return fixed_event_price(now, self.settings.rebate, billed=False)
+        return fixed_event_price(now, self.outlook, self.settings.rebate, billed=False)
 
     def rewards(self) -> Rewards:
         return Rewards(per_kwh_below_baseline=self.settings.rebate, baseline=self.settings.baseline)

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from drabm.pricing.outlook import Moment, Outlook
+from drabm.pricing.outlook import DAY_AHEAD_MINUTES, Moment, Outlook
 from drabm.pricing.strategy import OpenLoop, Price
 from drabm.scenario.fields import Section, key
 from households.inputs import Signal
@@ -59,10 +59,21 @@ class Schedule(OpenLoop):
 
     def price(self, now: Moment) -> Price:
         adjustment, rise = self.adjustments[now.minute], self.next_rise[now.minute]
-        if self.settings.announced and adjustment <= 0 and rise >= 0:
+        if (
+            self.settings.announced
+            and adjustment <= 0
+            and 0 < rise - now.minute <= DAY_AHEAD_MINUTES
+        ):
             coming = self.adjustments[rise]
             return Signal(adjustment, True, True, coming, minutes_to_event=rise - now.minute)
-        return Signal(adjustment, announced=self.settings.announced)
+        if adjustment or self.adjustments[now.minute - 1]:  # the return to retail is news too
+            return Signal(adjustment, announced=self.settings.announced)
+        return None
+
+    def ends_event(self, now: Moment) -> bool:
+        """Each spell of raised price is an event to the homes."""
+        following = min(now.minute + 1, len(self.adjustments) - 1)
+        return bool(self.adjustments[now.minute] > 0 >= self.adjustments[following])
 
     @classmethod
     def check(cls, pricing: Any, household_model: str) -> None:

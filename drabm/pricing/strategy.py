@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from drabm.pricing.outlook import Moment, Outlook
+from drabm.pricing.outlook import Event, Moment, Outlook
 from drabm.scenario.fields import Section
 from drabm.scenario.pricing import Pricing
 from households.inputs import Signal
@@ -47,6 +47,10 @@ class Strategy:
     def observe(self, now: Moment, total_kw: Any) -> None:
         """Take the minute's reading. A lost one is skipped, or is NaN if `batched`."""
 
+    def ends_event(self, now: Moment) -> bool:
+        """Whether this minute ends a call on the homes, after which they tire and some leave."""
+        return now.event is not None and now.event.end == now.minute + 1
+
     def rewards(self) -> Rewards:
         return Rewards()
 
@@ -86,16 +90,25 @@ class NoEvent(OpenLoop):
     def price(self, now: Moment) -> Price:
         return None
 
+    def ends_event(self, now: Moment) -> bool:
+        return False
 
-def fixed_event_price(now: Moment, adjustment: float, billed: bool = True) -> Signal | None:
+
+def fixed_event_price(
+    now: Moment, outlook: Outlook, adjustment: float, billed: bool = True
+) -> Signal | None:
     """A price that is known in advance: in force during events, and heralded by their notice."""
+
+    def during(event: Event) -> float:
+        return adjustment if event.sign > 0 else max(-adjustment, outlook.tariff.lowest_adjustment)
+
     if event := now.event:
-        return Signal(event.sign * adjustment, billed, event.announced)
+        return Signal(during(event), billed, event.announced)
     if (event := now.next_event) and event.start - now.minute <= event.notice_minutes:
         return Signal(
             billed=False,
             announced=event.announced,
-            coming_adjustment=event.sign * adjustment,
+            coming_adjustment=during(event),
             minutes_to_event=event.start - now.minute,
         )
     return None

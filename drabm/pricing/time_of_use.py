@@ -31,3 +31,6 @@ class TimeOfUse(OpenLoop):
             coming_adjustment=settings.peak_adjustment if peak_to_come else 0.0,
             minutes_to_event=start - now.clock_minute,
         )
+
+    def ends_event(self, now: Moment) -> bool:
+        return False  # its homes are never called on

@@ -12,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 import drabm
+from drabm.model import household_classes
 from drabm.results import FORMAT_VERSION, write_json
 from drabm.running.jobs import Plan
 from drabm.running.series import ROWS_A_GROUP, write_parquet, write_series
@@ -49,6 +50,9 @@ class _Books:
 
     def households(self) -> Iterator[pa.Table]:
         population = self.plan.world.town.population
+        if self.plan.households:
+            classes = household_classes(self.plan.world, self.plan.households)
+            population = population.assign(agent=[kind.__name__ for kind in classes])
         for number, programme in enumerate(self.plan.programmes):
             outcomes = pd.DataFrame(self._mean_outcomes(number), dtype=np.float32)
             for first in range(0, len(population), ROWS_A_GROUP):

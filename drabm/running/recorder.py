@@ -43,7 +43,7 @@ class Recorder:
         """Keep the minute just lived, which is the day's `row`."""
         model, homes = self.model, self.model.homes
         self._bus_kw[row] = homes.bus_kw
-        self._adjustment[row] = model.utility.adjustment
+        self._adjustment[row] = model.utility.billed_adjustment
         self._segment_kw[row] = homes.segment_kw
         self._appliance_kw[row] = homes.appliance_total_kw
         self._totals[row] = model.p0_kw, model.min_voltage_pu, model.reading_kw

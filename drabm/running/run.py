@@ -22,6 +22,7 @@ from drabm.running.workspace import Workspace, check_target
 from drabm.scenario.loading import DEFAULT, ScenarioLike, load_scenario
 from drabm.scenario.programmes import Programme, programmes_of
 from drabm.world.build import World, build_world
+from drabm.world.linear_buses import bounded_floor_warnings
 from drabm.world.size import check_disk
 from pecan_profiles.errors import InputError
 
@@ -105,6 +106,8 @@ def _warnings(world: World, programmes: list[Programme]) -> list[str]:
     found = []
     if world.scenario.events and not world.events:
         found.append("No event is called: no day meets the events' conditions within the budget.")
+    if world.linear_truth:
+        found += bounded_floor_warnings(world.scenario, world.events, world.linear_truth.total_kw)
     for programme in programmes:
         kind, pricing = programme.strategy, programme.pricing
         with_truth = world.town.is_linear or kind.needs_truth(pricing)

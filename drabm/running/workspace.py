@@ -12,6 +12,10 @@ import filelock
 from pecan_profiles.errors import InputError
 
 RESULTS_FOLDER = Path("results")
+# A run's files that the run which replaces it may not have.
+RUN_FILES = {
+    "events.parquet", "household_traces.parquet", "linear_model.csv", "report.html", "figures",
+}  # fmt: skip
 
 
 def unused_folder(name: str) -> Path:
@@ -77,11 +81,22 @@ class Workspace:
     def _finished_parts(self) -> int:
         return len(list(self.parts.glob("[0-9]*")))
 
+    def _carry_over_users_files(self) -> None:
+        """Overwriting a run replaces the run's own files, and no others."""
+        for path in self.out.iterdir():
+            if path.name in RUN_FILES or (self.draft / path.name).exists():
+                continue
+            if path.is_dir() and not path.is_symlink():
+                shutil.copytree(path, self.draft / path.name, symlinks=True)
+            else:
+                shutil.copy2(path, self.draft / path.name, follow_symlinks=False)
+
     def _publish(self, overwrite: bool) -> None:
         check_target(self.out, overwrite)
         replaced = self.hidden / "replaced"
         try:
             if self.out.exists():
+                self._carry_over_users_files()
                 self.out.rename(replaced)
             self.draft.rename(self.out)
         finally:

@@ -40,10 +40,6 @@ def _read(path: Path, feeder: Feeder) -> dict[str, np.ndarray]:
     table = table.rename(columns=lambda name: name.replace(" ", "_"))
     if (twice := table.columns.duplicated()).any():
         raise InputError(f"{path} has two columns for {table.columns[twice][0]}. Keep one.")
-    # A spreadsheet may save bus 701 as 701.0.
-    table["bus"] = table["bus"].where(
-        table["bus"].isin(feeder.buses), table["bus"].str.removesuffix(".0")
-    )
     places = bus_indexes(table, feeder, path)
     if (twice := pd.Series(places).duplicated().to_numpy()).any():
         raise InputError(f"{path}, line {table.index[twice][0]}: that bus is listed already.")

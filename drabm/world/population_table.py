@@ -62,6 +62,7 @@ def read_roster(scenario: Scenario, feeder: Feeder) -> Roster:
 def bus_indexes(table: pd.DataFrame, feeder: Feeder, path: Path) -> np.ndarray:
     """Each row's place among the feeder's load buses, every one of which must have a row."""
     places = {bus.lower(): index for index, bus in enumerate(feeder.buses)}
+    places = {f"{bus}.0": index for bus, index in places.items()} | places  # a spreadsheet's 701.0
     found = _text(table, "bus").str.lower().map(places)
     if found.isna().any():
         line = found.index[found.isna()][0]

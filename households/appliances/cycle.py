@@ -1,7 +1,8 @@
 """What the washer, dryer and dishwasher share: at most one cycle a day, which runs to its end.
 
 Response: a cycle waits while the effort is above the day's reluctance, up to the home's patience.
-When power is cheap enough it starts early, by as much.
+A machine tries again each minute; a person comes back to it within the next hours. When power is
+cheap enough the cycle starts early, by up to the same patience.
 """
 
 from collections.abc import Callable
@@ -11,11 +12,13 @@ import numpy as np
 
 from households.compiler import kernel
 from households.inputs import MINUTES_A_DAY, Day
-from households.part import NEVER, Appliance, Now, State, Traits
+from households.part import NEVER, Appliance, Now, State, Stream, Traits
+from households.randomness import minute_key, uniform
 
 PLANS_AT_MINUTE = 240
 LAST_START_MINUTE = MINUTES_A_DAY + 179  # before the next plan, on a 23-hour day too
 FIRST_HOUR = 6
+LONGEST_PUT_OFF_BY_HAND_MINUTES = 600.0  # assumed
 
 
 @kernel
@@ -32,18 +35,22 @@ def step(
 
 @kernel
 def respond(
-    now: Now, patience_minutes: Traits, effort: State, reluctance: State, wanted_minute: State,
-    latest_minute: State, start_minute: State, cycle_delay_minutes: State,
+    now: Now, put_off_stream: Stream, automated: Traits, patience_minutes: Traits, effort: State,
+    reluctance: State, wanted_minute: State, latest_minute: State,
+    start_minute: State, cycle_delay_minutes: State,
 ) -> None:  # fmt: skip
     for r in range(effort.shape[0]):
+        key = minute_key(put_off_stream[r], now.step)
         for h in range(effort.shape[1]):
             start = start_minute[r, h]
             waits = (effort[r, h] > reluctance[r, h]) & (start <= now.minute)
             waits &= now.minute < latest_minute[r, h]
             hurries = (-effort[r, h] > reluctance[r, h]) & (start < NEVER)
             hurries &= wanted_minute[r, h] - now.minute <= patience_minutes[h]
-            start_minute[r, h] = now.minute + 1.0 if waits else now.minute if hurries else start
-            cycle_delay_minutes[r, h] += 1.0 if waits else 0.0
+            by_hand = np.ceil(uniform(key, h) * LONGEST_PUT_OFF_BY_HAND_MINUTES)
+            later = min(now.minute + (1.0 if automated[h] else by_hand), latest_minute[r, h])
+            start_minute[r, h] = later if waits else now.minute if hurries else start
+            cycle_delay_minutes[r, h] += later - now.minute if waits else 0.0
 
 
 class Cycle(Appliance):
@@ -69,7 +76,7 @@ class Cycle(Appliance):
         last = day.midnight_minute + LAST_START_MINUTE
         wanted = np.where(self[f"owns_{self.name}"], self.wanted_minute(day), NEVER)
         self["wanted_minute"][:] = self["start_minute"][:] = wanted
-        self["latest_minute"][:] = np.minimum(wanted + self["patience_minutes"], last)
+        self["latest_minute"][:] = np.minimum(wanted + np.rint(self["patience_minutes"]), last)
 
     def steps(self, day: Day) -> list[Callable[[], Any]]:
         return [self.bind(step)]

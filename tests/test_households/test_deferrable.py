@@ -54,6 +54,15 @@ def test_a_cycle_waits_no_longer_than_the_patience():
     np.testing.assert_array_equal(priced["cycle_delay_minutes"], late)
 
 
+def test_cycles_put_off_by_hand_do_not_all_start_when_the_price_falls():
+    traits = EAGER | {"automated": 0.0, "away_chance": 0.0, "notice_chance": 1.0}
+    bench = Bench(1000, owns_washer=1.0, washer_cycles_a_year=365.0, **traits)
+    signal = between(10, 12, Signal(1.0, announced=True))
+    starts = np.bincount(bench.run(1680, "washer_kw", signal=signal).argmax(axis=0))
+    assert not starts[600:720].any()
+    assert starts.max() < 10
+
+
 def test_the_dryer_waits_for_a_wash_that_was_put_off():
     bench = Bench(
         200, washer_cycles_a_year=365.0, dryer_share=1.0, washer_minutes=40.0, **WET, **EAGER

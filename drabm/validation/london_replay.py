@@ -109,6 +109,8 @@ def _half_hours(town: Town, schedule: Schedule | None) -> pd.DataFrame:
     for minute in range(clock.minutes):
         now = Moment(minute, clock.clock_minute_of(minute), None, None, None)
         life.step(cast(Signal, schedule.price(now)) if schedule else None)
+        if schedule and schedule.ends_event(now):
+            life.homes.end_event()
         if minute % 30 == 29:
             readings.append(life.homes.total("energy_kwh")[0])
     return pd.DataFrame(np.diff(readings, axis=0), clock.times[::30])

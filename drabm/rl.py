@@ -244,4 +244,4 @@ def _mean_over_buses(outlook: Outlook, price: np.ndarray) -> float:
     return float((price * outlook.nominal_kw).sum() / outlook.nominal_kw.sum())
 
 
-gymnasium.register("drabm/Feeder-v0", entry_point=FeederEnv)
+gymnasium.register("drabm/Feeder-v0", entry_point="drabm.rl:FeederEnv")

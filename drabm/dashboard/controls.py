@@ -71,7 +71,7 @@ def limit_bounds_kw(world: World) -> tuple[float, float, float]:
     levels_kw = [*(in_events or [forecast_kw.max()]), *(e.limit_kw for e in world.events[:1])]
     size_kw = abs(forecast_kw).max()
     step_kw = 10.0 ** math.floor(math.log10(size_kw) - 3)
-    low_kw = min(levels_kw[0] - 0.4 * size_kw, *levels_kw)
+    low_kw = min(levels_kw[0] - 0.6 * size_kw, *levels_kw)
     high_kw = max(levels_kw[0] + 0.2 * size_kw, *levels_kw)
     return math.floor(low_kw / step_kw) * step_kw, math.ceil(high_kw / step_kw) * step_kw, step_kw
 

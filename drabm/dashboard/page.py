@@ -1,10 +1,12 @@
 """The page that Solara serves: Mesa's SolaraViz, with the dashboard's view and controls."""
 
+import time
 from collections.abc import Callable
 from importlib import resources
 
 import solara
 from mesa.visualization import SolaraViz
+from reacton.core import get_render_context
 
 from drabm.dashboard.controls import Controls
 from drabm.dashboard.desk import Desk
@@ -39,11 +41,19 @@ def page_for(world: World) -> Callable[[], solara.Element]:
 def _tab_model(world: World) -> WatchedModel:
     """SolaraViz resets by calling the model's class, so a tab's class remembers its controls."""
 
+    drawing = get_render_context().thread_lock
+
     class TabModel(WatchedModel):
         last_desk = Desk(world)
 
         def __init__(self, desk: Desk | None = None, minute: int | None = None) -> None:
             super().__init__(desk or TabModel.last_desk, minute)
             TabModel.last_desk = self.desk
+
+        def step(self) -> None:
+            # Else play keeps a control's thread drawing new frames, and later clicks go unheard.
+            while drawing.locked():
+                time.sleep(0.01)
+            super().step()
 
     return TabModel()

@@ -44,7 +44,7 @@ def serve(scenario: Scenario, host: str, port: int, open_browser: bool) -> None:
         WatchedModel(Desk(world)).close()  # compiles, and finds bad input, up front
         page.Page = page.page_for(world)
         _announce(listener, open_browser)
-        config = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=2)
+        config = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=15)
         uvicorn.Server(config).run([listener])
 
 

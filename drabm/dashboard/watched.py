@@ -53,16 +53,15 @@ class WatchedModel(FeederModel):
             raise
 
     def step(self) -> None:
+        self.live_until(self.minute + 1)
+
+    def live_until(self, minute: int) -> None:
         with self.lock:
-            if self.running:
+            while self.running and self.minute < minute:
                 super().step()
                 self.twin.step()
                 self.trace.record()
                 self.counterfactual.record()
-
-    def live_until(self, minute: int) -> None:
-        while self.running and self.minute < minute:
-            self.step()
 
     @property
     def next_stop(self) -> int | None:
@@ -77,5 +76,7 @@ class WatchedModel(FeederModel):
         return next((e.limit_kw for e in self.world.events if e.start <= lived < e.end), None)
 
     def close(self) -> None:
+        with self.lock:
+            self.running = False  # ends play, which would outlive its tab and hold up Ctrl-C
         super().close()
         self.twin.close()

@@ -76,6 +76,13 @@ def test_it_opens_before_the_event_skips_to_the_next_and_stops_at_the_end():
     assert (model.minute, model.running) == (2880, False)
 
 
+def test_a_closed_model_stops_playing(desk):
+    model = WatchedModel(desk, minute=5)
+    model.close()
+    model.step()
+    assert (model.minute, model.running) == (5, False)
+
+
 def test_only_strategies_that_can_run_are_offered(desk):
     assert desk.strategies[:3] == ["stochastic_inpo", "firm_cap", "slow"]
     assert "direct_control" in desk.strategies

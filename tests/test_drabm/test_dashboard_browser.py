@@ -158,3 +158,11 @@ def test_it_plays_and_a_lower_limit_raises_the_price(page, tmp_path):
     press(page, "Reset")
     wait_until(page, "shown('time') == '15:44'")
     assert f"{tight.world.events[0].limit_kw:,.0f} kW" in page.locator(".controls").inner_text()
+
+    press(page, "▶")  # the controls answer during play, and long before the day is over
+    slide(page, "enrolled_share", 0.5)
+    slide(page, "automated", 0.2)
+    page.get_by_text("Automated: 20% of homes").wait_for()
+    press(page, "❚❚")
+    page.get_by_role("button", name="▶").wait_for()
+    assert reading(page, "time") < "19:00"

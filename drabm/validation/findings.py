@@ -6,13 +6,14 @@ from typing import Literal, NamedTuple
 
 from drabm.report.page import number
 
-Use = Literal["fitted", "partly fitted", "held out", "seen", "not fitted"]
+Use = Literal["fitted", "held out, not blind", "seen", "not fitted"]
+HELD_OUT: Use = "held out, not blind"
 Source = Literal["computed", "read", "second-hand"]
 
 LEGEND = (
-    "Use. fitted: a trait was set to match it, so it validates nothing. partly fitted: half of its "
-    "data was. held out: first simulated after the fit was settled. seen: not fitted, but in view "
-    "while other figures were. not fitted: no trait was set by it.",
+    "Use. fitted: a trait was set to match it, so it validates nothing. held out, not blind: it "
+    "is in no fit, but the model's form was chosen with it known. seen: not fitted, but in view "
+    "while the model was shaped or fitted. not fitted: no trait was set by it.",
     "Source. computed: from the trial's data. read: in the trial's own account. second-hand: in "
     "someone else's account of it.",
     "Intervals are 95%. Unless a row says otherwise, it is a change in use, in percent.",

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from drabm.validation import london_trial
-from drabm.validation.findings import Estimate, Finding, Use, within
+from drabm.validation.findings import HELD_OUT, Estimate, Finding, Use, within
 from drabm.validation.london_replay import STAND_IN_WEEKS, Replay, replay, stand_in_prices
 from drabm.validation.london_trial import AFTER, FITTED_MONTHS, HELD_OUT_MONTHS, HIGH, LOW
 from pecan_profiles.errors import InputError
@@ -15,11 +15,11 @@ from pecan_profiles.errors import InputError
 HOMES = 400
 TOLERANCE_POINTS = 2.0
 KWH_A_YEAR, KWH_TOLERANCE = 3500.0, 350.0
-# What `observed_effects` gives for the whole of 2013, for use without the file.
-WHOLE_YEAR = {
-    HIGH: Estimate(-8.0, -9.1, -6.8),
-    LOW: Estimate(7.0, 5.5, 8.7),
-    AFTER: Estimate(-0.4, -2.0, 1.4),
+# What `observed_effects` gives for January to June, for use without the file.
+FIRST_HALF = {
+    HIGH: Estimate(-9.8, -10.8, -8.8),
+    LOW: Estimate(7.4, 5.1, 9.7),
+    AFTER: Estimate(-1.5, -3.2, 0.1),
 }
 # Each home's change at high prices, from the trial's own meters, which the file does not hold.
 PERCENTILES = (10, 50, 90)
@@ -36,16 +36,20 @@ class London:
     def setting(self) -> str:
         if self.synthetic:
             return (
-                f"London: {HOMES} homes on a synthetic {STAND_IN_WEEKS}-week schedule, beside the "
-                "whole of 2013. Give the trial's file to replay the year and test its second half."
+                f"London: {HOMES} homes on a synthetic {STAND_IN_WEEKS}-week schedule, beside "
+                "January to June 2013, which had about as many spells of high price. Give the "
+                "trial's file to replay the year and test its second half."
             )
-        return f"London: {HOMES} homes on the real prices of 2013, fitted to January to June."
+        return (
+            f"London: {HOMES} homes on the real prices of 2013, fitted to January to June. Fatigue "
+            "is in the model because a fit without it missed July to December."
+        )
 
 
 def london(path: Path | None) -> London:
     if path is None:
         replayed = replay(stand_in_prices(), HOMES)
-        findings = _compared("London, stand-in", replayed.effects(), WHOLE_YEAR, "partly fitted")
+        findings = _compared("London, stand-in", replayed.effects(), FIRST_HALF, "fitted")
     else:
         trial = london_trial.read_trial(path)
         first = _observed(trial, FITTED_MONTHS, path)
@@ -53,7 +57,7 @@ def london(path: Path | None) -> London:
         replayed = replay(trial["price_p"], HOMES)
         findings = [
             *_compared("London, Jan-Jun", replayed.effects(FITTED_MONTHS), first, "fitted"),
-            *_compared("London, Jul-Dec", replayed.effects(HELD_OUT_MONTHS), second, "held out"),
+            *_compared("London, Jul-Dec", replayed.effects(HELD_OUT_MONTHS), second, HELD_OUT),
         ]
     yearly = Finding(
         "London, flat tariff", "kWh a year", Estimate(replayed.kwh_a_year), Estimate(KWH_A_YEAR),
@@ -79,7 +83,7 @@ def _compared(
     return [
         Finding(
             trial, name, simulated[name], effect, within(TOLERANCE_POINTS, of=effect.mean),
-            "not fitted" if name == AFTER else use, "computed",
+            "seen" if name == AFTER else use, "computed",
         )
         for name, effect in observed.items()
     ]  # fmt: skip

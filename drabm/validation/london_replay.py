@@ -22,9 +22,10 @@ from households.inputs import Signal
 BUSES = 25  # of the default feeder, which plays no other part
 STAND_IN_WEEKS = 8
 # A week of (day, starting hour, hours, price), with starts and lengths that were common in 2013.
+# People tire with each spell of high price, so it has 40 in all, as January to June had 41.
 _STAND_IN_WEEK = (
-    (0, 17, 6, HIGH_P), (1, 5, 12, LOW_P), (2, 11, 3, HIGH_P), (3, 23, 6, LOW_P),
-    (4, 5, 6, HIGH_P), (4, 17, 3, LOW_P), (5, 17, 3, HIGH_P),
+    (0, 17, 6, HIGH_P), (1, 5, 12, LOW_P), (2, 11, 3, HIGH_P), (3, 17, 6, HIGH_P),
+    (3, 23, 6, LOW_P), (4, 5, 6, HIGH_P), (4, 17, 3, LOW_P), (5, 17, 3, HIGH_P),
 )  # fmt: skip
 
 
@@ -91,7 +92,7 @@ def replay(
             "events": [],
         }
         town = build_town(load_scenario(scenario))
-        dynamic_kwh, flat_kwh = _half_hours(town, _schedule(town)), _half_hours(town, None)
+        dynamic_kwh, flat_kwh = _half_hours(town, _schedule(town))
     return Replay(price_p, dynamic_kwh.loc[price_p.index], flat_kwh.loc[price_p.index])
 
 
@@ -102,15 +103,18 @@ def _schedule(town: Town) -> Schedule:
     return Schedule(world.outlook(town.scenario.pricing))
 
 
-def _half_hours(town: Town, schedule: Schedule | None) -> pd.DataFrame:
-    life, clock = Life(town, [0]), town.clock
+def _half_hours(town: Town, schedule: Schedule) -> list[pd.DataFrame]:
+    """Two copies of the homes live side by side, which is faster. The second is not enrolled."""
+    life, clock = Life(town, [0, 0]), town.clock
     life.warm_up()
-    readings = [life.homes.total("energy_kwh")[0]]
+    life.homes.arrays["taking_part"][1] = 0
+    readings = [life.homes.total("energy_kwh")]
     for minute in range(clock.minutes):
         now = Moment(minute, clock.clock_minute_of(minute), None, None, None)
-        life.step(cast(Signal, schedule.price(now)) if schedule else None)
-        if schedule and schedule.ends_event(now):
+        life.step(cast("Signal | None", schedule.price(now)))
+        if schedule.ends_event(now):
             life.homes.end_event()
         if minute % 30 == 29:
-            readings.append(life.homes.total("energy_kwh")[0])
-    return pd.DataFrame(np.diff(readings, axis=0), clock.times[::30])
+            readings.append(life.homes.total("energy_kwh"))
+    used_kwh = np.diff(readings, axis=0)
+    return [pd.DataFrame(used_kwh[:, copy], clock.times[::30]) for copy in (0, 1)]

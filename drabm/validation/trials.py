@@ -29,10 +29,10 @@ class Trials:
     @property
     def tally(self) -> str:
         tested = [finding for finding in self.findings if finding.target]
-        unfitted = [finding for finding in tested if finding.use in ("held out", "not fitted")]
+        unfitted = [finding for finding in tested if finding.use != "fitted"]
         return (
-            f"{_met(tested)} targets are met. Most are fits: of those marked held out or not "
-            f"fitted, {_met(unfitted)} are met."
+            f"{_met(tested)} targets are met. Most are fits: of the rest, few of which are "
+            f"blind tests, {_met(unfitted)} are met."
         )
 
     @property

@@ -78,8 +78,8 @@ def test_a_spreadsheets_copy_reads_the_same(tmp_path):
 
 def test_figures_used_without_the_file_are_the_files(shared):
     trial = london_trial.read_trial(shared("data/trials/london_2013.csv"))
-    for name, effect in london_trial.observed_effects(trial).items():
-        assert effect == pytest.approx(london.WHOLE_YEAR[name], abs=0.06)
+    for name, effect in london_trial.observed_effects(trial, london_trial.FITTED_MONTHS).items():
+        assert effect == pytest.approx(london.FIRST_HALF[name], abs=0.06)
 
 
 def with_cell(column, value):

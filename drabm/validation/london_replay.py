@@ -75,9 +75,16 @@ class Replay:
 
 
 def replay(
-    price_p: pd.Series, homes: int, traits: Mapping[str, Any] | None = None, seed: int = 1
+    price_p: pd.Series,
+    homes: int,
+    traits: Mapping[str, Any] | None = None,
+    seed: int = 1,
+    spells_before: int = 0,
 ) -> Replay:
-    """`price_p` has a price for each half-hour. `traits` are laid over the UK population's."""
+    """`price_p` has a price for each half-hour. `traits` are laid over the UK population's.
+
+    People start as tired as `spells_before` spells of high price would leave them.
+    """
     first, last = price_p.index[0].date(), price_p.index[-1].date()
     with tempfile.TemporaryDirectory(prefix="drabm-") as folder:
         file = Path(folder) / "prices.csv"
@@ -92,7 +99,7 @@ def replay(
             "events": [],
         }
         town = build_town(load_scenario(scenario))
-        dynamic_kwh, flat_kwh = _half_hours(town, _schedule(town))
+        dynamic_kwh, flat_kwh = _half_hours(town, _schedule(town), spells_before)
     return Replay(price_p, dynamic_kwh.loc[price_p.index], flat_kwh.loc[price_p.index])
 
 
@@ -103,11 +110,13 @@ def _schedule(town: Town) -> Schedule:
     return Schedule(world.outlook(town.scenario.pricing))
 
 
-def _half_hours(town: Town, schedule: Schedule) -> list[pd.DataFrame]:
+def _half_hours(town: Town, schedule: Schedule, spells_before: int) -> list[pd.DataFrame]:
     """Two copies of the homes live side by side, which is faster. The second is not enrolled."""
     life, clock = Life(town, [0, 0]), town.clock
     life.warm_up()
     life.homes.arrays["taking_part"][1] = 0
+    for _ in range(spells_before):
+        life.homes.end_event()
     readings = [life.homes.total("energy_kwh")]
     for minute in range(clock.minutes):
         now = Moment(minute, clock.clock_minute_of(minute), None, None, None)

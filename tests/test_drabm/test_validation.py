@@ -9,9 +9,9 @@ from typer.testing import CliRunner
 import drabm
 from drabm.commands.validate import validate
 from drabm.validation import london, london_trial, texas, trials
-from drabm.validation.findings import Estimate, Finding
+from drabm.validation.findings import HELD_OUT, Estimate, Finding
 from drabm.validation.london_replay import Replay, replay
-from drabm.validation.london_trial import HELD_OUT_MONTHS, HIGH, LOW
+from drabm.validation.london_trial import AFTER, HELD_OUT_MONTHS, HIGH, LOW
 
 NOTICES = list(texas.NOTICE_HOURS)
 
@@ -71,6 +71,16 @@ def test_the_stand_in_schedule_gives_about_the_effects_that_were_fitted(results)
     assert (simulated[HIGH], simulated[LOW]) == pytest.approx((-9.8, 7.4), abs=2)
 
 
+@pytest.mark.xfail(
+    raises=AssertionError,
+    strict=True,
+    reason="missed by 3.5 points: use stayed low after a high price, and in the model it rebounds",
+)
+def test_the_stand_in_schedule_gives_the_first_halfs_rebound(results):
+    (after,) = (f for f in results.london.findings if f.figure == AFTER)
+    assert after.simulated.mean == pytest.approx(-1.5, abs=2)
+
+
 def test_a_uk_home_uses_about_3500_kwh_a_year(results):
     (yearly,) = (f for f in results.london.findings if f.figure == "kWh a year")
     assert yearly.simulated.mean == pytest.approx(3500, rel=0.1)
@@ -79,21 +89,32 @@ def test_a_uk_home_uses_about_3500_kwh_a_year(results):
 @pytest.fixture(scope="module")
 def second_half(shared):
     trial = london_trial.read_trial(shared("data/trials/london_2013.csv"))
-    trial = trial[trial.index.month.isin(HELD_OUT_MONTHS)]
-    return replay(trial["price_p"], london.HOMES).effects(), london_trial.observed_effects(trial)
+    held_out = trial.index.month.isin(HELD_OUT_MONTHS)
+    # Fatigue is all that these homes carry over, so the first half need not be lived.
+    spells = (trial["price_p"][~held_out] == london_trial.HIGH_P).astype(int).diff().eq(-1).sum()
+    replayed = replay(trial["price_p"][held_out], london.HOMES, spells_before=spells)
+    return replayed.effects(), london_trial.observed_effects(trial, HELD_OUT_MONTHS)
 
 
-MISSED = pytest.mark.xfail(
-    raises=AssertionError,
-    strict=True,
-    reason="missed by 4 points: the trial's response faded over the year, and the model's does not",
-)
-
-
-@pytest.mark.parametrize("price", [pytest.param(HIGH, marks=MISSED), LOW])
+@pytest.mark.parametrize("price", [HIGH, LOW])
 def test_londons_held_out_half_is_within_two_points(second_half, price):
     simulated, observed = second_half
     assert simulated[price].mean == pytest.approx(observed[price].mean, abs=2)
+
+
+def test_each_spell_of_high_price_lived_or_past_takes_its_share_of_the_sensitivity():
+    times = pd.date_range("2013-02-04", periods=96, freq="30min", tz=london_trial.TIMEZONE)
+    evening, second_day = (times.hour >= 17) & (times.hour < 20), times.day == 5
+    price_p = pd.Series(np.where(evening, london_trial.HIGH_P, london_trial.NORMAL_P), times)
+
+    def second_day_kwh(sensitivity, fatigue, spells_before=0):
+        traits = {"sensitivity": sensitivity, "fatigue": fatigue}
+        replayed = replay(price_p, 25, traits, spells_before=spells_before)
+        return replayed.dynamic_kwh[evening & second_day].to_numpy()
+
+    quartered = pytest.approx(second_day_kwh(0.25, 0), abs=1e-4)
+    assert second_day_kwh(1, 0.5, spells_before=1) == quartered
+    assert second_day_kwh(1, 0) != quartered
 
 
 def test_the_estimate_for_each_home_recovers_a_known_effect():
@@ -115,7 +136,7 @@ def invoke(*arguments):
 
 @pytest.mark.parametrize("option", [[], ["--london"]])
 def test_the_command_shows_a_miss_as_a_miss(results, option, tmp_path, monkeypatch):
-    wrong = Finding("A trial", "too much", Estimate(2.53, 2, 3), "1", (0, 2.5), "held out", "read")
+    wrong = Finding("A trial", "too much", Estimate(2.53, 2, 3), "1", (0, 2.5), HELD_OUT, "read")
     monkeypatch.setattr(trials.Trials, "findings", [wrong])
     files = []
     monkeypatch.setattr(trials, "run_trials", lambda file: files.append(file) or results)
@@ -124,7 +145,8 @@ def test_the_command_shows_a_miss_as_a_miss(results, option, tmp_path, monkeypat
     assert files == [tmp_path / "london.csv"]
     page = (tmp_path / "out" / "validation.html").read_text(encoding="utf-8")
     for text in (outcome.stdout, page):
-        for words in ("A trial: held out; read", "2.53", "missed", "0 of 1 targets", "synthetic"):
+        assert "A trial: held out, not blind; read" in text
+        for words in ("2.53", "missed", "0 of 1 targets", "synthetic"):
             assert words in text
     assert (tmp_path / "out" / "validation.png").read_bytes().startswith(b"\x89PNG")
 

@@ -1,0 +1,11 @@
+"""Runs the benchmarks, each in a process of its own: `python -m benchmarks [NAME ...]`."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+NAMES = sys.argv[1:] or ["speed", "startup", "scale", "study_memory", "meter_reading"]
+
+for name in NAMES:
+    print(f"\n== {name}", flush=True)
+    subprocess.run([sys.executable, Path(__file__).with_name(f"{name}.py")], check=True)

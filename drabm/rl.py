@@ -189,7 +189,7 @@ class FeederEnv(gymnasium.Env):
 
     def _may_act(self) -> bool:
         now = self._now
-        return self._controller.acts(now) and self.model.utility._may_change(now)
+        return self._controller.acts(now) and self.model.utility.may_change(now)
 
     def _live_a_minute(self) -> float:
         now = self._now
@@ -232,7 +232,7 @@ def _checked(action: Any, buses: int) -> np.ndarray:
 def _price_bounds(outlook: Outlook, events_only: bool) -> tuple[float, float]:
     tariff = outlook.tariff
     only_caps = events_only and all(event.sign > 0 for event in outlook.events)
-    lowest = (tariff.min_adjustment or 0.0) if only_caps else tariff.lowest_adjustment
+    lowest = tariff.lowest_under_a_cap if only_caps else tariff.lowest_adjustment
     return lowest, tariff.max_adjustment
 
 

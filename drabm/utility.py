@@ -52,7 +52,7 @@ class Utility(mesa.Agent):
 
     def dispatch(self, now: Moment) -> Signal | None:
         """Ask the strategy for prices, if they may change in this minute, and send them."""
-        if self.kind.computed and not self._may_change(now):
+        if self.kind.computed and not self.may_change(now):
             return self._signal
         prices = [strategy.price(now) for strategy in self.strategies]
         if len(prices) > 1:  # a price that is withdrawn is not held
@@ -80,7 +80,7 @@ class Utility(mesa.Agent):
             if not np.isnan(total_kw):
                 strategy.observe(now, total_kw)
 
-    def _may_change(self, now: Moment) -> bool:
+    def may_change(self, now: Moment) -> bool:
         on_edge = (now.event and now.event.start == now.minute) or (
             now.last_event and now.last_event.end == now.minute
         )

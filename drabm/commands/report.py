@@ -8,12 +8,14 @@ import typer
 from pecan_profiles.errors import InputError
 
 
-def report(run: Annotated[Path, typer.Argument(help="A run folder.")]) -> None:
-    """Write a run's report.html again, from its folder alone."""
+def report(run: Annotated[Path, typer.Argument(help="A run or study folder.")]) -> None:
+    """Write a run's or a study's report.html again, from its folder alone."""
     from drabm.report import write_report
     from drabm.results import load
+    from drabm.studies import is_study, load_study, write_study_report
 
     try:
-        typer.echo(f"Wrote {write_report(load(run))}")
+        page = write_study_report(load_study(run)) if is_study(run) else write_report(load(run))
+        typer.echo(f"Wrote {page}")
     except OSError as error:
         raise InputError(f"Cannot write the report in {run}: {error.strerror}.") from None

@@ -18,6 +18,8 @@ PAPER_ETA, PAPER_STEP, PAPER_MAX_MULTIPLIER = 0.01, 0.1, 50.0
 # For homes with appliances, all assumed:
 ROUGH_ELASTICITY = 0.1  # share of the peak shed within minutes for each retail price added
 SETTLING_MINUTES = 3.0  # the loop's time constant, with a prompt meter
+# Any faster, and late readings or held prices rock the thermostats in step.
+SLOWER_FOR_A_LATE_MINUTE, SLOWER_FOR_A_HELD_MINUTE = 15.0, 5.0
 LARGEST_OFFSET = 0.005  # eta * max_multiplier, over the peak
 
 
@@ -101,7 +103,7 @@ def beta_hat(outlook: Outlook) -> np.ndarray:
 def problem_for(outlook: Outlook, b: np.ndarray, event: Event) -> Problem:
     """The paper's constants suit beta near 1. Real homes are far stiffer, and get their own."""
     tariff, pricing = outlook.tariff, outlook.pricing
-    lowest = tariff.lowest_adjustment if event.sign < 0 else tariff.min_adjustment or 0.0
+    lowest = tariff.lowest_adjustment if event.sign < 0 else tariff.lowest_under_a_cap
     problem = Problem(
         b, outlook.s, tariff.retail / tariff.wholesale, kappa=pricing.kappa, sign=event.sign,
         x_min=lowest / tariff.wholesale, x_max=tariff.max_adjustment / tariff.wholesale,
@@ -119,13 +121,15 @@ def problem_for(outlook: Outlook, b: np.ndarray, event: Event) -> Problem:
 def step_sizes(outlook: Outlook, problem: Problem) -> tuple[float, float]:
     """The steps of the prices and of the multiplier."""
     pricing = outlook.pricing
-    lag_minutes = pricing.interval_minutes - 1 + outlook.meter.delay_minutes
     if outlook.household_model == "linear":
+        lag_minutes = pricing.interval_minutes - 1 + outlook.meter.delay_minutes
         step = pricing.step or _usual_step(outlook, problem, 1 / (1 + lag_minutes))
         return step, pricing.dual_step or step / (1 + lag_minutes)
     price_rise = problem.b * problem.s / problem.curvature
     loop_gain = max(float(rough_beta(outlook) @ price_rise), 1e-9)
-    dual_step = 1 / (loop_gain * (SETTLING_MINUTES + lag_minutes))
+    settling_minutes = SETTLING_MINUTES + SLOWER_FOR_A_LATE_MINUTE * outlook.meter.delay_minutes
+    settling_minutes += SLOWER_FOR_A_HELD_MINUTE * (pricing.interval_minutes - 1)
+    dual_step = 1 / (loop_gain * settling_minutes)
     step = pricing.step or min(PAPER_STEP, 1 / float(problem.curvature.max()))
     return step, pricing.dual_step or dual_step
 

@@ -1,6 +1,7 @@
 """The base class of pricing strategies."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -78,7 +79,7 @@ class OpenLoop(Strategy):
 
     batched, computed = True, False
 
-    @property
+    @cached_property
     def settings(self) -> Any:
         tables = vars(self.outlook.pricing).values()
         return next(table for table in tables if type(table) is self.Settings)

@@ -4,6 +4,7 @@ import hashlib
 import inspect
 import json
 import shutil
+import sys
 import tempfile
 import weakref
 from collections.abc import Mapping
@@ -121,5 +122,7 @@ def _fingerprint(plan: jobs.Plan) -> str:
     inputs = [drabm.__version__, plan.world.scenario.to_dict(), plan.world.input_hashes()]
     digest = hashlib.sha256(json.dumps(inputs).encode())
     for programme in plan.programmes:
-        digest.update(Path(inspect.getfile(programme.strategy)).read_bytes())
+        modules = {programme.strategy.__module__, str(programme.kind).partition(":")[0]}
+        for module in sorted(modules & set(sys.modules)):
+            digest.update(Path(inspect.getfile(sys.modules[module])).read_bytes())
     return digest.hexdigest()

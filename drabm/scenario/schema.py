@@ -107,6 +107,10 @@ class Tariff(Section):
     def lowest_adjustment(self) -> float:
         return -self.retail if self.min_adjustment is None else self.min_adjustment
 
+    @property
+    def lowest_under_a_cap(self) -> float:
+        return self.min_adjustment or 0.0
+
 
 class Event(Section):
     start: ClockTime = key("16:00", "on the local clock")

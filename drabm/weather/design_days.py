@@ -50,9 +50,10 @@ class DesignDays:
 
 
 def _summer_extremes_c() -> tuple[tuple[float, float], ...]:
-    """122 days that warm and cool again, with hot spells about every 9 and 23 days."""
+    """122 days that warm and cool again, with hot spells and one heat wave in August."""
     day = np.arange(123)
     spells_c = 1.8 * np.sin(2 * np.pi * day / 9.3) + 1.2 * np.sin(2 * np.pi * day / 23)
+    spells_c += 2.0 * np.exp(-(((day - 76) / 3) ** 2))
     highs_c = 30.5 + 4.5 * np.sin(np.pi * day / 122) + spells_c
     return tuple((high_c - 12, high_c) for high_c in highs_c.tolist())
 

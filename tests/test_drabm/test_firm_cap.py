@@ -66,7 +66,7 @@ def test_a_limit_out_of_reach_winds_nothing_up():
 
 @pytest.mark.parametrize("beta", [0.15, 8.0])
 def test_it_learns_the_sensitivity_as_events_go_by(beta, tmp_path):
-    """On the linear model the true sensitivity is known, and the first guess is that of beta = 1."""
+    """The linear model has a true sensitivity. The first guess is that of beta = 1."""
     (tmp_path / "feeder.csv").write_text("bus,kw\n" + "".join(f"{n},100\n" for n in range(5)))
     rows = "".join(f"{n},100,{beta}\n" for n in range(5))
     (tmp_path / "buses.csv").write_text("bus,flexible_kw,beta\n" + rows)

@@ -145,6 +145,13 @@ def test_with_no_reading_the_price_holds(strategy):
     assert results.summary["minutes_without_reading"][strategy] == pytest.approx(54, abs=12)
 
 
+@pytest.mark.parametrize("lag", [{"meter.delay_minutes": 2}, {"pricing.interval_minutes": 5}])
+def test_stochastic_inpo_does_not_rock_the_thermostats_when_it_lags(lag):
+    results = run_small(lag | {"feeder.homes_per_bus": 25, "replicates": 4})
+    spread_kw = [by_minute(results, name)[:, 990:1140].std() for name in results.strategies]
+    assert spread_kw[1] < 1.6 * spread_kw[0]
+
+
 def test_prices_may_be_the_same_for_all_and_change_every_five_minutes():
     buses = run_small({"pricing.by_bus": False, "pricing.interval_minutes": 5}).buses
     prices = buses.query("strategy != 'none' and replicate == 0")["price_adjustment"]

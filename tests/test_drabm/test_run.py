@@ -164,7 +164,7 @@ def test_a_higher_price_never_raises_the_expected_event_load():
 def test_homes_that_are_not_enrolled_match_their_counterfactual_exactly():
     results = run_small({
         "pricing.strategies": ["firm_cap", "critical_peak", "peak_rebate", "direct_control"],
-        "campaign.enrolment": "opt-in", "campaign.enrolled_share": 0.6, "campaign.control_share": 0.2,
+        "campaign": {"enrolment": "opt-in", "enrolled_share": 0.6, "control_share": 0.2},
         "events.notice_hours": 24, "tariff.revenue_neutral": True, "record.household_traces": True,
     })  # fmt: skip
     homes = results.households.query("enrolled == 0 or control_group == 1")

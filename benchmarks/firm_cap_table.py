@@ -32,7 +32,7 @@ def measure(overrides, seed):
 
 
 def main():
-    cases = CASES | {"measured profiles": {"profiles.source": path} for path in sys.argv[1:]}
+    cases = CASES | {f"profiles from {path}": {"profiles.source": path} for path in sys.argv[1:]}
     for name, overrides in cases.items():
         by_seed = pd.concat([measure(overrides, seed) for seed in SEEDS])
         table = by_seed.groupby(level=0).agg(["mean", "min", "max"]).T.unstack()

@@ -94,7 +94,8 @@ def main():
             print(f"{name:46}{'not installed':>14}")
             continue
         print(
-            f"{name:46}{1 / cost_s:14,.0f}{cost_s * 1e9:10,.1f}{cost_s / draw_s:9,.2f}{cost_s / own_s:16,.1f}"
+            f"{name:46}{1 / cost_s:14,.0f}{cost_s * 1e9:10,.1f}"
+            f"{cost_s / draw_s:9,.2f}{cost_s / own_s:16,.1f}"
         )
 
     # Elapsed time, since what a second worker saves is waiting.

@@ -25,9 +25,7 @@ def main():
     with tempfile.TemporaryDirectory() as cache:
         first, later = (drabm("run", NUMBA_CACHE_DIR=cache) for _ in range(2))
     print(f"The default run: {later.elapsed_s:.1f} s, and {first.elapsed_s:.1f} s the first time")
-    print(
-        f"It says that it is compiling: {'Compiling' in first.output}, then {'Compiling' in later.output}"
-    )
+    print("It says that it is compiling:", ["Compiling" in use.output for use in (first, later)])
     with tempfile.TemporaryDirectory() as os.environ["NUMBA_CACHE_DIR"]:
         count, scalar = scalar_kernels()
     print(f"{count - len(scalar)} of {count} kernels are vectorised. Not: {', '.join(scalar)}")

@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs when it is called."""
 
+import io
 import signal
 import sys
 
@@ -57,6 +58,8 @@ def _about(
 
 def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # tidy up as for Ctrl-C
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name may hold letters that the terminal lacks
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app()
     except InputError as error:

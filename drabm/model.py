@@ -39,6 +39,8 @@ class FeederModel(mesa.Model):
         datacollector: Collects `p0_kw` each minute. Replace it with your own, or with None.
     """
 
+    running: bool
+
     def __init__(
         self,
         scenario: ScenarioLike | World = DEFAULT,

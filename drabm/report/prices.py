@@ -36,7 +36,7 @@ def price_section(view: RunView) -> Section:
         if buses > MOST_LINES:
             which = f"{MOST_LINES} lines, from the lowest price of {buses:,} buses to the highest"
         caption = (
-            f"{which}: retail (dotted) plus the adjustment, or the rebate on offer, as a mean over "
+            f"{which}: retail (dotted) plus the adjustment, as a mean over "
             "replicates. Buses with the same price share a line."
         )
         blocks.append(Picture.of(figure, caption))

@@ -34,8 +34,11 @@ def find(name: str | Path, folder: Path = Path()) -> Path:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
+    if not text.strip():
+        raise InputError(f"{path} is empty. `drabm init` writes a file to start from.")
     try:
-        return tomllib.loads(read_text(path))
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         windows = "escape" in str(error).lower() or "hex" in str(error)
         hint = " Write a Windows path with / or in 'single quotes'." if windows else ""

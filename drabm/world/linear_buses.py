@@ -9,7 +9,7 @@ import pandas as pd
 from drabm.grid import Feeder
 from drabm.pricing.outlook import Event
 from drabm.scenario.schema import Scenario
-from drabm.world.population_table import bus_indexes
+from drabm.world.population_table import bus_indexes, with_underscores
 from households.randomness import Streams
 from pecan_profiles.errors import InputError
 from pecan_profiles.tables import numbers, read_table
@@ -37,9 +37,7 @@ def linear_buses(scenario: Scenario, feeder: Feeder) -> pd.DataFrame:
 
 def _read(path: Path, feeder: Feeder) -> dict[str, np.ndarray]:
     table = read_table(path, ["bus", ("flexible_kw", "flexible kw"), "beta"], text_columns=["bus"])
-    table = table.rename(columns=lambda name: name.replace(" ", "_"))
-    if (twice := table.columns.duplicated()).any():
-        raise InputError(f"{path} has two columns for {table.columns[twice][0]}. Keep one.")
+    table = with_underscores(table, path)
     places = bus_indexes(table, feeder, path)
     if (twice := pd.Series(places).duplicated().to_numpy()).any():
         raise InputError(f"{path}, line {table.index[twice][0]}: that bus is listed already.")

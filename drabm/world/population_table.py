@@ -1,5 +1,7 @@
 """A population as a table with a row for each home, to write out, edit and read back."""
 
+import difflib
+import logging
 from pathlib import Path
 
 import numpy as np
@@ -34,11 +36,17 @@ def read_roster(scenario: Scenario, feeder: Feeder) -> Roster:
     path = Path(scenario.households.population)
     if scenario.households.segments:
         raise InputError(f"{scenario.origin}: give households.segments or a table, not both.")
-    table = read_table(path, ["bus"], text_columns=TEXT_COLUMNS)
+    table = read_table(path, ["bus"], text_columns=[*TEXT_COLUMNS, "income band"])
+    table = with_underscores(table, path)
     valid = ["household", "weight", *TEXT_COLUMNS, *TRAITS]
     for name in table:
-        if name not in valid:
+        if name in valid:
+            continue
+        if difflib.get_close_matches(name, valid):
             raise InputError(f"{path}: unknown column {name!r}. {nearest(name, valid)}")
+        logging.getLogger(__name__).warning(
+            "%s: the column %r is no trait, and is ignored.", path, name
+        )
 
     bus_index = bus_indexes(table, feeder, path)
     order = np.argsort(bus_index, kind="stable")
@@ -59,6 +67,14 @@ def read_roster(scenario: Scenario, feeder: Feeder) -> Roster:
     )
 
 
+def with_underscores(table: pd.DataFrame, path: Path) -> pd.DataFrame:
+    """People type "owns ev" for `owns_ev`."""
+    table = table.rename(columns=lambda name: name.replace(" ", "_"))
+    if (twice := table.columns.duplicated()).any():
+        raise InputError(f"{path} has two columns for {table.columns[twice][0]}. Keep one.")
+    return table
+
+
 def bus_indexes(table: pd.DataFrame, feeder: Feeder, path: Path) -> np.ndarray:
     """Each row's place among the feeder's load buses, every one of which must have a row."""
     places = {bus.lower(): index for index, bus in enumerate(feeder.buses)}
@@ -77,7 +93,9 @@ def bus_indexes(table: pd.DataFrame, feeder: Feeder, path: Path) -> np.ndarray:
 def _text(table: pd.DataFrame, column: str) -> pd.Series:
     if column not in table:
         return pd.Series("all", table.index)
-    return table[column].fillna("").replace("", "all").map(from_cell)
+    labels = table[column].fillna("").replace("", "all").map(from_cell)
+    # Spellings that differ only in case or Unicode form are one label, spelled as it first was.
+    return labels.groupby(labels.str.normalize("NFKC").str.casefold()).transform("first")
 
 
 def _households(table: pd.DataFrame, path: Path) -> np.ndarray | None:

@@ -44,6 +44,8 @@ FAULTS = [
     ('[[households.segments]]\nname = "a"\nshare = 0.5', "add up to 0.5, not 1"),
     ("[feeder]\nhomes_per_bus = 4000000000", "GB of memory"),
     ("seed = ", "is not valid TOML"),
+    ("", "is empty"),
+    ("seed =\N{NO-BREAK SPACE}-1", "seed should be greater"),
 ]
 
 
@@ -133,6 +135,14 @@ def homes_from(tmp_path, text):
         "households.population": tmp_path / "homes.csv",
     }
     return build_town(drabm.load_scenario("summer-peak", files)).population
+
+
+def test_a_table_may_be_typed_loosely(tmp_path, caplog):
+    text = "bus,Segment,Owns EV,remarks\nA,Café,1,new\nB,CAFE\N{COMBINING ACUTE ACCENT},0,\n"
+    homes = homes_from(tmp_path, text)
+    assert homes["segment"].tolist() == ["Café", "Café"]
+    assert homes["owns_ev"].tolist() == [1, 0]
+    assert "'remarks' is no trait" in caplog.text
 
 
 def test_an_edited_table_may_leave_things_out(tmp_path):

@@ -15,31 +15,32 @@ import numpy as np
 import drabm
 
 HERE = Path(__file__).parent
-HOMES, MINUTES = 625, 1440
+HOMES, MINUTES, DRAWS = 625, 1440, 100_000_000
 # Every kind of appliance is owned, and the counterfactual runs beside the strategy.
 FULL = {"households.population": "electrified", "pricing.strategies": ["stochastic_inpo"]}
 STRATEGIES = 2
 
 
-def best_seconds(work, repeats=3, clock=time.process_time):
-    times = []
-    for _ in range(repeats):
-        start = clock()
-        work()
-        times.append(clock() - start)
-    return min(times)
+def best_seconds(works, rounds, clock=time.process_time):
+    """Each work's least time. Taking turns keeps a slow spell of the machine from favouring one."""
+    best = [float("inf")] * len(works)
+    for _ in range(rounds):
+        for place, work in enumerate(works):
+            start = clock()
+            work()
+            best[place] = min(best[place], clock() - start)
+    return best
 
 
-def draw_seconds():
+def draw():
     generator, out = np.random.default_rng(0), np.empty(100_000)
-    return best_seconds(lambda: [generator.standard_normal(out=out) for _ in range(200)], 5) / 2e7
+    for _ in range(DRAWS // len(out)):
+        generator.standard_normal(out=out)
 
 
-def run_seconds(replicates, days=1, workers=1, clock=time.process_time):
+def run(replicates, days=1, workers=1):
     settings = FULL | {"time.days": days}
-    return best_seconds(
-        lambda: drabm.run(overrides=settings, replicates=replicates, workers=workers), 2, clock
-    )
+    return lambda: drabm.run(overrides=settings, replicates=replicates, workers=workers)
 
 
 class Thermostat(mesa.Agent):
@@ -53,19 +54,45 @@ class Thermostat(mesa.Agent):
         self.model.total_kw += 4 * self.on
 
 
+class CooledHouse(mesa.Agent):
+    """drabm's own air conditioner and house, and nothing else: two nodes, curves, a minimum run."""
+
+    def __init__(self, model):
+        super().__init__(model)
+        self.indoor_c = self.mass_c = model.rng.uniform(23, 25)
+        self.on, self.hold_minutes, self.rated_kw, self.cop = False, 0, 2.9, 3.5
+        self.setpoint_c, self.deadband_c, self.loss_kw_per_c = 24.0, 1.1, 0.27
+
+    def step(self):
+        outdoor_c = self.model.outdoor_c
+        outdoor_f = max(1.8 * outdoor_c + 32, 40)
+        capacity = 1.4892 - 0.00515 * outdoor_f
+        wanted = self.indoor_c - self.setpoint_c > (-0.5 if self.on else 0.5) * self.deadband_c
+        self.hold_minutes = max(self.hold_minutes - 1, 0)
+        if wanted != self.on and not self.hold_minutes:
+            self.on, self.hold_minutes = wanted, 4
+        running_kw = self.rated_kw * capacity * self.on
+        from_mass_kw = 4.0 * (self.mass_c - self.indoor_c)
+        to_air_kw = self.loss_kw_per_c * (outdoor_c - self.indoor_c) + from_mass_kw + 0.4
+        self.indoor_c += (to_air_kw - running_kw * self.cop / 1.3) / 60 / 0.48
+        self.mass_c += (0.4 - from_mass_kw) / 60 / 2.2
+        self.model.total_kw += running_kw * (0.01067 * outdoor_f - 0.01364)
+
+
 class PlainModel(mesa.Model):
-    def __init__(self):
+    def __init__(self, kind):
         super().__init__(rng=0)
-        Thermostat.create_agents(self, HOMES)
+        self.outdoor_c = 35.0
+        kind.create_agents(self, HOMES)
 
     def step(self):
         self.total_kw = 0.0
         self.agents.do("step")
 
 
-def plain_mesa_seconds():
-    model = PlainModel()
-    return best_seconds(lambda: [model.step() for _ in range(MINUTES)]) / (HOMES * MINUTES)
+def plain_mesa(kind):
+    model = PlainModel(kind)
+    return lambda: [model.step() for _ in range(MINUTES)]
 
 
 def gridlabd_seconds():
@@ -77,14 +104,16 @@ def gridlabd_seconds():
 
 def main():
     drabm.run(overrides=FULL, replicates=1)  # compiles
-    draw_s, day = draw_seconds(), STRATEGIES * HOMES * MINUTES
-    small_s, wide_s, long_s = run_seconds(50), run_seconds(300), run_seconds(50, days=6)
+    works = [draw, run(50), run(300), run(50, 6), plain_mesa(Thermostat), plain_mesa(CooledHouse)]
+    draws_s, small_s, wide_s, long_s, thermostat_s, house_s = best_seconds(works, rounds=4)
+    draw_s, day = draws_s / DRAWS, STRATEGIES * HOMES * MINUTES
     costs = {
         "one NumPy standard_normal draw": draw_s,
         "drabm, a whole run of 300 replicates": wide_s / (300 * day),
         "drabm, one more replicate, with its warm-up": (wide_s - small_s) / (250 * day),
         "drabm, one more day": (long_s - small_s) / (250 * day),
-        "plain Mesa, a thermostat in each agent": plain_mesa_seconds(),
+        "plain Mesa, a three-line thermostat": thermostat_s / (HOMES * MINUTES),
+        "plain Mesa, drabm's thermostat and house": house_s / (HOMES * MINUTES),
         "GridLAB-D, cooling and water heaters": gridlabd_seconds(),
     }
     own_s = costs["drabm, one more day"]
@@ -99,7 +128,7 @@ def main():
         )
 
     # Elapsed time, since what a second worker saves is waiting.
-    one_s, two_s = (run_seconds(200, 10, workers, time.perf_counter) for workers in (1, 2))
+    one_s, two_s = best_seconds([run(200, 10, 1), run(200, 10, 2)], 2, time.perf_counter)
     print(f"One worker {one_s:.1f} s, two {two_s:.1f} s: {one_s / two_s:.2f} times the rate")
 
 

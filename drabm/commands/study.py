@@ -27,13 +27,14 @@ def study(
     ] = False,
 ) -> None:
     """Run the cases of a study, or those that are left, and write its table and report."""
+    from drabm.running.workspace import usual_folder
     from drabm.scenario.files import parse_settings
     from drabm.studies import run_study
     from drabm.studies.design import read_design
-    from drabm.studies.terminal import StudyProgress, print_study, usual_folder
+    from drabm.studies.terminal import StudyProgress, print_study
 
     design = read_design(study, parse_settings(settings or []))
-    folder = out or usual_folder(design.file.name)
+    folder = out or usual_folder(design.file.name)  # not numbered, so that it resumes
     with StudyProgress() as watcher:
         results = run_study(
             design, workers=workers, scheduler=scheduler, out=folder, overwrite=overwrite,

@@ -3,6 +3,7 @@
 import json
 import platform
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -12,10 +13,11 @@ import pandas as pd
 import pyarrow as pa
 
 import drabm
+from drabm.metrics import write_metrics
 from drabm.model import household_classes
-from drabm.results import FORMAT_VERSION, write_json
+from drabm.results import FORMAT_VERSION, Results, write_json
 from drabm.running.jobs import Plan
-from drabm.running.series import ROWS_A_GROUP, write_parquet, write_series
+from drabm.running.series import ROWS_A_GROUP, write_detail, write_feeder, write_parquet
 from drabm.running.settlement import settle
 from drabm.spreadsheets import to_cell
 from drabm.world.build import World
@@ -25,9 +27,21 @@ from households.randomness import Streams
 PACKAGES = ("mesa", "numba", "numpy", "pandas", "pyarrow", "scipy")
 
 
-def assemble(plan: Plan, folder: Path, warnings: list[str]) -> None:
+def assemble(plan: Plan, folder: Path, warnings: list[str], workers: int) -> None:
+    """Write everything but the report. PyArrow lets a second thread take half of the work."""
+    if workers == 1:
+        write_detail(plan, folder)
+        _write_totals(plan, folder, warnings)
+        return
+    with ThreadPoolExecutor(1) as pool:
+        detail = pool.submit(write_detail, plan, folder)
+        _write_totals(plan, folder, warnings)
+        detail.result()
+
+
+def _write_totals(plan: Plan, folder: Path, warnings: list[str]) -> None:
     world = plan.world
-    write_series(plan, folder)
+    write_feeder(plan, folder)
     books = _Books(plan)
     write_parquet(folder / "households.parquet", books.households())
     pd.concat(books.accounts).to_parquet(folder / "accounts.parquet", index=False)
@@ -37,6 +51,7 @@ def assemble(plan: Plan, folder: Path, warnings: list[str]) -> None:
     if world.linear_buses is not None:
         _write_linear_model(world, folder / "linear_model.csv")
     write_json(folder / "run.json", _info(plan, warnings, books.notes))
+    write_metrics(Results(folder))
 
 
 class _Books:

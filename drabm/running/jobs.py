@@ -77,7 +77,8 @@ def simulate(plan: Plan, workers: int, advance: Advance) -> None:
         wanted = [p for p in range(len(plan.programmes)) if not plan.part(p, batch).exists()]
         advance((len(plan.programmes) - len(wanted)) * len(batch) * days)
         jobs.append((batch, wanted))
-    if workers > 1 and len(jobs) < 4 * workers:  # a busy core is worth more than a shared warm-up
+    # A batch's programmes share a warm-up, unless keeping them together would leave cores idle.
+    if len(jobs) % workers and len(jobs) < 4 * workers:
         jobs = [(batch, [programme]) for batch, wanted in jobs for programme in wanted]
     jobs = [(batch, wanted) for batch, wanted in jobs if wanted]
 

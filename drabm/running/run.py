@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 import drabm
-from drabm.metrics import write_metrics
 from drabm.model import HouseholdKinds, check_households
 from drabm.pricing.strategy import Strategy
 from drabm.results import Results
@@ -78,6 +77,7 @@ def run(
         weakref.finalize(results, shutil.rmtree, folder.parent, ignore_errors=True)
     workspace = Workspace(results.folder)
     plan = jobs.Plan(world, programmes, households or {}, workspace.parts)
+    workers = workers or jobs.usual_workers(plan)
     resumable = loaded.time.days > 1 and not strategies and not households
     try:
         with workspace.opened(_fingerprint(plan) if resumable else None, overwrite):
@@ -90,10 +90,9 @@ def run(
                 workspace.hidden,
             )
             watcher.start(plan.replicate_days, workspace.resumed_parts)
-            jobs.simulate(plan, workers or jobs.usual_workers(plan), watcher.advance)
+            jobs.simulate(plan, workers, watcher.advance)
             watcher.finishing()
-            assemble(plan, workspace.draft, warnings)
-            write_metrics(Results(workspace.draft))
+            assemble(plan, workspace.draft, warnings, workers)
             if report or (report is None and out is not None):
                 from drabm.report import write_report
 

@@ -38,11 +38,15 @@ def write_parquet(path: Path, tables: Iterable[pa.Table]) -> None:
             writer.close()
 
 
-def write_series(plan: Plan, folder: Path) -> None:
+def write_feeder(plan: Plan, folder: Path) -> None:
+    write_parquet(folder / "feeder.parquet", _Series(plan).feeder())
+
+
+def write_detail(plan: Plan, folder: Path) -> None:
+    """The series below the feeder's, which no metric needs."""
     series, town = _Series(plan), plan.world.town
     buses = ("bus", pa.array(town.feeder.buses, pa.string()))
     segments = ("segment", pa.array([s.name for s in town.roster.segments], pa.string()))
-    write_parquet(folder / "feeder.parquet", series.feeder())
     write_parquet(folder / "buses.parquet", series.by_replicate("buses", BUS_COLUMNS, buses))
     write_parquet(folder / "bus_stats.parquet", series.bus_stats(buses))
     write_parquet(

@@ -18,11 +18,15 @@ RUN_FILES = {
 }  # fmt: skip
 
 
+def usual_folder(name: str) -> Path:
+    return RESULTS_FOLDER / (re.sub(r"[^\w.-]+", "-", name).strip(".-")[:100] or "run")
+
+
 def unused_folder(name: str) -> Path:
-    """`results/<name>`, numbered if that is taken."""
-    stem = re.sub(r"[^\w.-]+", "-", name).strip(".-")[:100] or "run"
-    names = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
-    return next(RESULTS_FOLDER / n for n in names if not (RESULTS_FOLDER / n).exists())
+    """`usual_folder`, numbered if that is taken."""
+    usual = usual_folder(name)
+    numbered = (usual.with_name(f"{usual.name}-{number}") for number in itertools.count(2))
+    return next(folder for folder in itertools.chain([usual], numbered) if not folder.exists())
 
 
 def check_target(out: Path, overwrite: bool) -> None:

@@ -1,6 +1,5 @@
 """What a study shows on the terminal: its progress, and then a short table."""
 
-import re
 from pathlib import Path
 from typing import Self
 
@@ -9,7 +8,6 @@ from rich.console import Console
 from rich.table import Table
 
 from drabm.commands.terminal import TerminalWatcher
-from drabm.running.workspace import RESULTS_FOLDER
 from drabm.studies.figures import shown
 from drabm.studies.folder import StudyResults
 from drabm.studies.measures import MEASURES
@@ -17,11 +15,6 @@ from drabm.studies.report import formatted, sentences_about, warnings_of
 from drabm.studies.run import StudyWatcher
 
 MOST_ROWS, MOST_METRICS = 30, 4
-
-
-def usual_folder(name: str) -> Path:
-    """The same each time, so that running a study again resumes it."""
-    return RESULTS_FOLDER / (re.sub(r"[^\w.-]+", "-", name).strip(".-")[:100] or "study")
 
 
 class StudyProgress(StudyWatcher):

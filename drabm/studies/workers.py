@@ -12,6 +12,7 @@ from typing import Any
 import joblib
 
 from drabm.extras import require
+from drabm.model import FeederModel
 from drabm.studies import inputs
 from drabm.studies.task import Task, failure, run_task
 from pecan_profiles.errors import InputError
@@ -26,6 +27,8 @@ def on_cores(tasks: list[Task], workers: int) -> Outcomes:
     if workers == 1:
         yield from ((task, run_task(task)) for task in tasks)
         return
+    if tasks:  # compiled here once, where the user is told, and not by every worker
+        FeederModel(overrides={"feeder.homes_per_bus": 1}).close()
     left = dict(enumerate(tasks))
     while left:
         try:

@@ -31,7 +31,7 @@ def test_a_full_disk_leaves_nothing_and_spares_the_old_run(tmp_path, monkeypatch
     def full(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr("drabm.running.run.write_metrics", full)
+    monkeypatch.setattr("drabm.running.assembly.write_metrics", full)
     with pytest.raises(drabm.InputError, match="No space left"):
         run_small({"time.days": 2}, out=tmp_path / "run", overwrite=True)
     assert [path.name for path in tmp_path.iterdir()] == ["run"]

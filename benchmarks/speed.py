@@ -128,7 +128,7 @@ def main():
         )
 
     # Elapsed time, since what a second worker saves is waiting.
-    one_s, two_s = best_seconds([run(200, 10, 1), run(200, 10, 2)], 2, time.perf_counter)
+    one_s, two_s = best_seconds([run(400, 3, 1), run(400, 3, 2)], 4, time.perf_counter)
     print(f"One worker {one_s:.1f} s, two {two_s:.1f} s: {one_s / two_s:.2f} times the rate")
 
 

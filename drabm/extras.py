@@ -12,6 +12,6 @@ def require(module: str, extra: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         raise InputError(
-            f"This needs {module}, which comes with drabm's '{extra}' extra. "
-            f'In a clone of drabm, run: pip install ".[{extra}]"'
+            f"This needs {module.partition('.')[0]}, which comes with drabm's '{extra}' extra. "
+            f'Install drabm again with it: in a clone, pip install ".[{extra}]"'
         ) from error

@@ -15,7 +15,7 @@ PEAK_MINUTES = 15
 REBOUND_MINUTES = 300
 TOLERANCE_KW = 0.01  # float32 rounding is not a breach
 HELD_SHARE_OF_MINUTES = 0.05
-HELD_ON_AVERAGE_EXCESS = 0.01
+HELD_ON_AVERAGE_EXCESS, SETTLING_MINUTES = 0.02, 30
 CELLS_A_READ = 500_000
 _COLUMNS = [
     "p0_kw",
@@ -101,10 +101,10 @@ def feeder_arrays(
 def write_metrics(results: Results) -> None:
     """Write metrics.parquet and summary.json."""
     accounts = results.read("accounts")
-    tables, by_event, over, mean_kw = [], {}, {}, {}
+    tables, by_event, over = [], {}, {}
     summaries: dict[str, dict[str, Any]] = {}
     for strategy in results.strategies:
-        table, event_table, mean_kw[strategy] = _from_feeder(results, strategy)
+        table, event_table, mean_kw = _from_feeder(results, strategy)
         table = _with_money(table, accounts, strategy, results.scenario["tariff"])
         table = table.reindex(columns=list(METRICS))
         by_event[strategy] = [
@@ -112,7 +112,7 @@ def write_metrics(results: Results) -> None:
             for _, rows in event_table.groupby(level=0)
         ]
         over[strategy] = [event["share_over_limit"]["mean"] for event in by_event[strategy]]
-        limit = _verdict(results, over[strategy], over["none"], mean_kw[strategy], mean_kw["none"])
+        limit = _verdict(results, over[strategy], over["none"], mean_kw)
         summaries[strategy] = {"limit": limit} | {name: interval(table[name]) for name in METRICS}
         tables.append(table.assign(strategy=strategy).rename_axis("replicate").reset_index())
     table = pd.concat(tables)[["strategy", "replicate", *METRICS]]
@@ -180,6 +180,7 @@ def _in_events(
     excess_kwh = np.maximum(over_kw, 0).sum(axis=1) / 60
     shed_kw, binds = (usual_kw - p0_kw).mean(axis=1), usually_over_kw > 0
     whole_windows = after[np.isin(after + PEAK_MINUTES - 1, after)]
+    rebound_kwh = (own["p0_kw"][:, after] - none_kw[:, after]).sum(axis=1) / 60
     return {
         "event_mean_kw": p0_kw.mean(axis=1),
         "shed_kwh": shed_kw * len(minutes) / 60,
@@ -192,7 +193,7 @@ def _in_events(
         "binding_gap_share": _ratio(
             (binds * (p0_kw - limit_kw)).sum(axis=1), (binds * np.abs(limit_kw)).sum(axis=1)
         ),
-        "rebound_kwh": (own["p0_kw"][:, after] - none_kw[:, after]).sum(axis=1) / 60,
+        "rebound_kwh": rebound_kwh if len(after) else rebound_kwh * np.nan,
         "rebound_peak_kw": np.fmax.reduce(own["peak_kw"][:, whole_windows], axis=1, initial=np.nan),
         "event_price": retail + own["price_adjustment"][:, minutes].mean(axis=1),
         "minutes_without_reading": np.isnan(own["measured_kw"][:, minutes]).sum(axis=1),
@@ -227,7 +228,6 @@ def _verdict(
     over: list[float],
     usually_over: list[float],
     mean_kw: np.ndarray,
-    usual_kw: np.ndarray,
 ) -> str:
     """Judged on the events in which the limit is at stake, so that idle ones flatter nobody."""
     events = results.info["events"]
@@ -240,9 +240,10 @@ def _verdict(
         return "held"
     for number in at_stake:
         minutes, limit_kw, sign, _ = _limits(results, [events[number]])
-        excess_kw = sign * (mean_kw[minutes] - limit_kw)
-        binds = (excess_kw > 0) | (sign * (usual_kw[minutes] - limit_kw) > 0)
-        if binds.any() and excess_kw[binds].mean() > HELD_ON_AVERAGE_EXCESS * abs(limit_kw[0]):
+        settled = min(SETTLING_MINUTES, len(minutes) // 3)
+        excess_kw = (sign * (mean_kw[minutes] - limit_kw))[None, settled:]
+        worst_kw = _running_mean(excess_kw, min(60, excess_kw.size)).max()
+        if worst_kw > HELD_ON_AVERAGE_EXCESS * abs(limit_kw[0]):
             return "missed"
     return "held on average"
 
@@ -267,10 +268,10 @@ def _baseline_scores(results: Results) -> dict[str, Any]:
     return scores
 
 
-def _running_mean(by_minute: np.ndarray) -> np.ndarray:
-    """Over the PEAK_MINUTES that start at each minute."""
+def _running_mean(by_minute: np.ndarray, minutes: int = PEAK_MINUTES) -> np.ndarray:
+    """Over the `minutes` that start at each minute."""
     sums = np.cumsum(np.pad(by_minute, ((0, 0), (1, 0))), axis=1)
-    return (sums[:, PEAK_MINUTES:] - sums[:, :-PEAK_MINUTES]) / PEAK_MINUTES
+    return (sums[:, minutes:] - sums[:, :-minutes]) / minutes
 
 
 def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:

@@ -36,11 +36,14 @@ def profiles_sentence(results: Results) -> str:
 def limit_sentences(results: Results) -> list[str]:
     """What the table alone does not show: a limit out of reach, and a silent meter."""
     summary, tariff = results.summary.drop(index="none"), results.scenario["tariff"]
-    ceiling = tariff["retail"] + 0.95 * tariff["max_adjustment"]
+    highest = tariff["retail"] + tariff["max_adjustment"]
+    lowest = tariff["retail"] + tariff.get("min_adjustment", -tariff["retail"])
+    is_floor = all(event["kind"] == "floor" for event in results.info["events"])
+    bound, near = (lowest, tariff["retail"] / 4) if is_floor else (highest, highest / 4)
     sentences = [
-        f"{strategy} missed the limit with the price at its ceiling: the homes cannot reach it."
+        f"{strategy} missed the limit with the price near its bound: the homes cannot reach it."
         for strategy, row in summary.iterrows()
-        if row["limit"] == "missed" and ceiling <= row["highest_price"] <= ceiling / 0.95
+        if row["limit"] == "missed" and abs(row["event_price"] - bound) <= near
     ]
     if (silent := summary["minutes_without_reading"].max()) > 0:
         sentences.append(

@@ -16,6 +16,7 @@ from households.traits import Trait, TraitValue
 
 _PARTS: tuple[type[Part], ...] = (Behaviour, Building, Profile, *APPLIANCES)
 TRAITS: dict[str, Trait] = {trait.name: trait for part in _PARTS for trait in part.traits}
+LINEAR_TRAITS = [trait.name for trait in Profile.traits]  # all that the linear model uses
 _GOLDEN_SHARE = 0.6180339887498949
 
 

@@ -32,7 +32,9 @@ class _CompileNotice(event.Listener):
 
     def on_start(self, _: Any) -> None:
         if self.console:
-            self.console.print("Compiling the engine. This is needed once, after installing.")
+            self.console.print(
+                "Compiling. Each part of the engine needs this once, when first used."
+            )
             self.console = None
 
     def on_end(self, _: Any) -> None:
@@ -61,8 +63,10 @@ class TerminalWatcher(Watcher):
             self._open.enter_context(self.bar)
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, kind: object = None, *_: object) -> None:
         self._open.close()
+        if kind is KeyboardInterrupt:
+            self.console.print("Stopped. A run of several days resumes with the same command.")
 
     def warn(self, message: str) -> None:
         self.console.print(f"Warning: {message}")
@@ -93,7 +97,9 @@ def print_summary(results: Results, folder: Path) -> None:
         table.add_row(Text(strategy), *cells, row["limit"])
     console.print(setting_sentence(results), profiles_sentence(results), sep="\n", soft_wrap=True)
     console.print(table)
-    console.print("Means over replicates. The peak is over 15 minutes, and none has no event.")
+    console.print(
+        "Means over replicates. Peak: over 15 minutes. Price: enrolled homes', in events."
+    )
     for sentence in limit_sentences(results):
         console.print(sentence, soft_wrap=True)
     console.print(f"Files are in {folder}. Open {folder / 'report.html'}", soft_wrap=True)

@@ -68,7 +68,8 @@ def _identifiers(trace: Trace, several: bool) -> list[str]:
 
 
 def _title(trace: Trace) -> str:
-    return f"drabm: strategy {_quoted(trace.strategy)}, {trace.statistic}"
+    label = ", from synthetic profiles" if trace.synthetic else ""
+    return f"drabm: strategy {_quoted(trace.strategy)}, {trace.statistic}{label}"
 
 
 def _start(trace: Trace) -> str:

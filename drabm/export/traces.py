@@ -71,6 +71,7 @@ class Trace:
     step_s: int
     timezone: str
     columns: dict[str, np.ndarray]
+    synthetic: bool = False
 
     @property
     def total(self) -> str:
@@ -134,6 +135,7 @@ class TraceReader:
                 self.interval.seconds,
                 self.results.timezone,
                 {column: each[i] for column, each in summaries.items()},
+                bool(self.results.info.get("synthetic")),
             )
 
     def _index(

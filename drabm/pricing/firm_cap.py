@@ -204,6 +204,8 @@ class FirmCap(Strategy):
         # InPO prices large buses even when the limit is slack. That part fades out with the level.
         fade = np.minimum(np.abs(mean_x) / max(float(share @ np.abs(idle_x)), 1e-9), 1)
         x = problem.best_prices(multiplier, d_pre) * fade[:, None]
+        if problem.sign < 0:  # the buses' prices close up as their mean nears zero
+            x = mean_x[:, None] + (x - mean_x[:, None]) * np.exp(-self.level)[:, None]
         return x * self.outlook.tariff.wholesale
 
     @classmethod

@@ -43,7 +43,7 @@ class Strategy:
 
     def price(self, now: Moment) -> Price:
         """The adjustment in currency per kWh: one number, one for each bus, a Signal, or None."""
-        raise NotImplementedError(f"{type(self).__name__} needs a price(self, now) method")
+        raise NotImplementedError
 
     def observe(self, now: Moment, total_kw: Any) -> None:
         """Take the minute's reading. A lost one is skipped, or is NaN if `batched`."""

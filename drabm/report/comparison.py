@@ -39,8 +39,8 @@ def headline_table(view: RunView) -> Table:
         rows.append(["The limit", *(Cell(verdict, tone=_TONES[verdict]) for verdict in verdicts)])
         caption += (
             f"Held: over the limit in at most {HELD_SHARE_OF_MINUTES:.0%} of event minutes. "
-            f"Held on average: the mean total's excess averages at most "
-            f"{HELD_ON_AVERAGE_EXCESS:.0%} of the limit. "
+            f"Held on average: after an event's first half hour, no hour is over by more than "
+            f"{HELD_ON_AVERAGE_EXCESS:.0%}. "
         )
     if any(event["kind"] == "floor" for event in view.events):
         caption += "For a floor, over the limit means under it, and negative shed is added load. "

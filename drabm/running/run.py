@@ -17,12 +17,12 @@ from drabm.pricing.strategy import Strategy
 from drabm.results import Results
 from drabm.running import jobs
 from drabm.running.assembly import assemble
+from drabm.running.cautions import cautions
 from drabm.running.watcher import Watcher
 from drabm.running.workspace import Workspace, check_target
 from drabm.scenario.loading import DEFAULT, ScenarioLike, load_scenario
-from drabm.scenario.programmes import Programme, programmes_of
-from drabm.world.build import World, build_world
-from drabm.world.linear_buses import bounded_floor_warnings
+from drabm.scenario.programmes import programmes_of
+from drabm.world.build import build_world
 from drabm.world.size import check_disk
 from pecan_profiles.errors import InputError
 
@@ -67,7 +67,7 @@ def run(
         check_target(Path(out).expanduser(), overwrite)
 
     world = build_world(loaded, workers or 1)
-    warnings = _warnings(world, programmes)
+    warnings = cautions(world, programmes)
     for warning in warnings:
         watcher.warn(warning)
 
@@ -100,20 +100,6 @@ def run(
     except OSError as error:
         raise InputError(f"Cannot write {folder}: {error.strerror or error}.") from error
     return results
-
-
-def _warnings(world: World, programmes: list[Programme]) -> list[str]:
-    found = []
-    if world.scenario.events and not world.events:
-        found.append("No event is called: no day meets the events' conditions within the budget.")
-    if world.linear_truth:
-        found += bounded_floor_warnings(world.scenario, world.events, world.linear_truth.total_kw)
-    for programme in programmes:
-        kind, pricing = programme.strategy, programme.pricing
-        with_truth = world.town.is_linear or kind.needs_truth(pricing)
-        outlook = world.outlook(pricing, with_truth=with_truth)
-        found += [f"{programme.name}: {warning}" for warning in kind.warnings(outlook)]
-    return found
 
 
 def _fingerprint(plan: jobs.Plan) -> str:

@@ -30,6 +30,8 @@ def unused_folder(name: str) -> Path:
 
 
 def check_target(out: Path, overwrite: bool) -> None:
+    if Path.cwd().is_relative_to(out.resolve()):  # it would be renamed from under the user
+        raise InputError(f"{out} holds the working directory. Name a new folder with --out.")
     if not out.exists() or (out.is_dir() and not any(out.iterdir())):
         return
     if not (out / "run.json").is_file():

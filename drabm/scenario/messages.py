@@ -50,7 +50,12 @@ def _describe(model: type[BaseModel], fault: Any, prefix: str) -> str:
         return f"{where} cannot be {fault['input']!r}. {nearest(fault['input'], choices)}"
     if fault["type"] == "value_error":
         cause = fault["msg"].removeprefix("Value error, ")
-        return f"{where}: {cause}" + ("" if cause[-1] in ".?" else ".")
+        return f"{where}: {cause}".removeprefix(": ") + ("" if cause[-1] in ".?" else ".")
+    if fault["type"] == "list_type":
+        form = (
+            f"[[{where}]], in double brackets" if isinstance(fault["input"], dict) else '["a", "b"]'
+        )
+        return f"{where} should be a list, not {fault['input']!r}. Write it as {form}."
     should = (
         fault["msg"].removeprefix("Input ").replace("a valid ", "a ").replace("a int", "an int")
     )

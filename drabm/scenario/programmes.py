@@ -92,4 +92,6 @@ def _import_class(reference: str, folder: Path) -> Any:
 def _checked(kind: Any, name: str) -> type[Strategy]:
     if not (isinstance(kind, type) and issubclass(kind, Strategy)):
         raise InputError(f"{name!r} is not a subclass of drabm.Strategy.")
+    if kind.price is Strategy.price:
+        raise InputError(f"{name!r} needs a price(self, now) method.")
     return kind

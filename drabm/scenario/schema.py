@@ -12,6 +12,7 @@ from drabm.pricing import STRATEGIES
 from drabm.scenario.fields import LIMIT_KEYS, PRICE, ClockTime, Date, Section, key
 from drabm.scenario.people import Households
 from drabm.scenario.pricing import Pricing
+from households.population import LINEAR_TRAITS
 
 DateOrder = Literal["day-first", "month-first"]
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
@@ -23,7 +24,7 @@ def _zone(name: Any) -> Any:
             zoneinfo.ZoneInfo(name)
         except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
             zones = {zone.lower(): zone for zone in zoneinfo.available_timezones()}
-            close = difflib.get_close_matches(name.lower(), zones, n=1)
+            close = difflib.get_close_matches(name.lower(), zones, n=1, cutoff=0.8)
             fix = f"Did you mean {zones[close[0]]!r}?" if close else "Try 'America/Chicago'."
             raise ValueError(f"{name!r} is not a time zone. {fix}") from None
     return name
@@ -116,7 +117,9 @@ class Event(Section):
     start: ClockTime = key("16:00", "on the local clock")
     end: ClockTime = key("19:00", "on the next day, if it is before `start`")
     kind: Literal["cap", "floor"] = key("cap", "keep the total under the limit, or over it")
-    limit_share: float | None = key(None, "of the expected peak with no event; 0.9 if none", gt=0)
+    limit_share: float | None = key(
+        None, "of the expected peak with no event; 0.9 if none", gt=0, le=5
+    )
     limit_kw: float | None = key(None, "the limit itself", "kW")
     limit_flexible_share: float | None = key(
         None, "the inflexible net load plus this share of the flexible load", ge=0
@@ -188,6 +191,20 @@ class Scenario(Section):
     # Where it came from: for messages, and to find `module:Class` strategies.
     origin: str = Field("the scenario", exclude=True)
     folder: Path = Field(Path(), exclude=True)
+
+    @model_validator(mode="after")
+    def _linear_homes_have_no_people(self) -> Self:
+        households, campaign = self.households, self.campaign
+        if households.model == "linear":
+            given = [households.traits, *(segment.traits for segment in households.segments)]
+            unused = [
+                f"the trait {t}" for traits in given for t in traits if t not in LINEAR_TRAITS
+            ]
+            everyone = campaign.enrolment == "everyone" and campaign.enrolled_share in (None, 1)
+            unused += [] if everyone and not campaign.control_share else ["enrolment"]
+            if unused:
+                raise ValueError(f'{unused[0]} needs households.model = "appliances"')
+        return self
 
     def to_dict(self) -> dict[str, Any]:
         """Every key that has a value, ready for JSON or TOML."""

@@ -27,6 +27,7 @@ from households.linear import LinearResponse
 from households.meter import FLEXIBLE, INFLEXIBLE
 from households.presets import POPULATIONS
 from households.profile import ProfileTable
+from pecan_profiles.circuits import KINDS
 from pecan_profiles.errors import InputError
 
 IEEE37_POWER_BASE_KW = 100.0
@@ -107,6 +108,11 @@ def build_town(scenario: Scenario, workers: int = 1) -> Town:
     """Read every input and draw the population. Its weights are not yet set."""
     time, households = scenario.time, scenario.households
     clock = Clock(time.start, time.days, time.timezone)
+    if any(len(clock.span(day)) % scenario.record.bus_interval_minutes for day in range(time.days)):
+        raise InputError(
+            f"{scenario.origin}: record.bus_interval_minutes does not divide the day on which "
+            f"the clock changes in {time.timezone}. Choose a shorter one."
+        )
     feeder = load_feeder(scenario.feeder.source)
     drawn = households.population in POPULATIONS
     table = None if drawn else read_roster(scenario, feeder)
@@ -119,21 +125,16 @@ def build_town(scenario: Scenario, workers: int = 1) -> Town:
     )  # fmt: skip
 
     population = draw_population(scenario, feeder, roster)
-    owned = [name for name in population if name.startswith("owns_") and name != "owns_solar"]
-    modelled = [
-        name.removeprefix("owns_")
-        for name in owned
-        if scenario.profiles.appliances or population[name].any()
-    ]
+    modelled = [kind for kind in KINDS if f"owns_{kind}" in population]
+    if not scenario.profiles.appliances:
+        modelled = [kind for kind in modelled if population[f"owns_{kind}"].any()]
     library = load_library(scenario, modelled)
     if scenario.profiles.appliances:
         population = draw_population(scenario, feeder, roster, library)
     shift_minutes = scenario.profiles.shift_minutes
     if households.model == "linear":
-        population, shift_minutes = (
-            population.assign(**dict.fromkeys(LinearResponse.columns, 0.0)),
-            0,
-        )
+        population = population.assign(**dict.fromkeys(LinearResponse.columns, 0.0))
+        shift_minutes = 0
     profiles = ProfileTable.of(library.inflexible_kw, library.solar_kw, shift_minutes)
     soaked_in = soaked_in_w_m2(weather.irradiance_w_m2)
     return Town(scenario, clock, feeder, weather, soaked_in, library, profiles, roster, population)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from drabm.grid import Feeder
 from drabm.scenario.schema import Campaign, Scenario
-from households.population import TRAITS, Segment, draw_traits, place_segments
+from households.population import LINEAR_TRAITS, TRAITS, Segment, draw_traits, place_segments
 from households.presets import POPULATIONS, with_traits
 from households.randomness import Streams
 from pecan_profiles.errors import InputError
@@ -71,7 +71,7 @@ def draw_population(
     traits = draw_traits(roster.segments, roster.segment_index, streams, known)
     _enrol(traits, scenario.campaign, streams)
     if scenario.households.model == "linear":
-        traits = traits[["profile_scale", "owns_solar", "solar_rated_kw"]]
+        traits = traits[LINEAR_TRAITS]
 
     names = [segment.name for segment in roster.segments]
     bands = np.array([segment.income_band for segment in roster.segments], object)

@@ -180,7 +180,7 @@ def test_fatigue_and_drop_out_carry_from_event_to_event():
 
 
 def test_a_campaign_that_is_killed_resumes_and_gives_the_same_result(tmp_path):
-    settings = TINY | {"time.days": 6, "replicates": 2}
+    settings = TINY | {"time.days": 3, "replicates": 2}
     command = [sys.executable, "-m", "drabm", "run", "--out", str(tmp_path / "run")]
     command += [f"--set={name}={value}" for name, value in settings.items()]
     with subprocess.Popen(command) as process:

@@ -49,6 +49,7 @@ def test_run_prints_a_table_and_where_the_files_are(drabm, tmp_path):
         (["run", "--profiles", "gone.csv"], "gone.csv"),
         (["run", "--units", "amps"], "profiles.units"),
         (["run", "--workers", "0"], "--workers"),
+        (["run", "--out", "."], "working directory"),
         (["report", "."], "no run.json"),
         (["population", "--out", "a.txt"], ".csv or .parquet"),
     ],

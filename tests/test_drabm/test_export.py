@@ -26,7 +26,7 @@ class Run:
     strategies, timezone = STRATEGIES, ZONE
 
     def __init__(self, folder, bus_replicates=3):
-        rng = np.random.default_rng(0)
+        self.info, rng = {"synthetic": True}, np.random.default_rng(0)
         minutes = pd.date_range("2018-11-03", "2018-11-06", freq="min", tz=ZONE)[:-1]
         minutes = minutes.tz_convert("UTC")
 
@@ -162,6 +162,7 @@ def test_players_hold_each_bus_in_watts_until_the_run_ends(run, tmp_path):
     assert sorted(tmp_path.rglob("*.*")) == files
     assert len(files) == 2 * len(BUSES)
     player = tmp_path / "players" / "stochastic_inpo_bus_007.player"
+    assert "synthetic" in player.read_text().splitlines()[0]
     seconds, watts = np.loadtxt(player, delimiter=",").T
     assert (seconds[-1], watts[-1]) == (run.end.timestamp(), 0)
     kwh = np.diff(seconds) @ watts[:-1] / 3.6e6

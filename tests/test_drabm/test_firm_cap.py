@@ -97,3 +97,10 @@ def test_it_holds_a_floor():
     assert summary["share_over_limit"]["none"] > 0.5
     assert summary["share_over_limit"]["firm_cap"] < 0.15
     assert summary["event_price"]["firm_cap"] < 0.12
+
+
+def test_a_floor_out_of_reach_takes_every_bus_to_the_lowest_price():
+    floor = {"kind": "floor", "start": "11:00", "end": "14:00", "limit_kw": 3000.0}
+    buses = run({"events": [floor], "households.traits.owns_solar": 1}, 1).buses
+    late = buses.query("strategy == 'firm_cap' and time.dt.hour == 13")
+    assert late["price_adjustment"].max() < -0.11

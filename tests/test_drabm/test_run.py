@@ -183,6 +183,14 @@ def test_a_limit_out_of_reach_runs_and_is_reported_as_missed():
     assert results.buses["price_adjustment"].max() == pytest.approx(1.0)
 
 
+def test_an_early_deep_cut_does_not_excuse_a_late_excess(default):
+    results = drabm.run(replicates=2, overrides={"pricing.strategies": ["direct_control"]})
+    limit_kw = results.info["events"][0]["limit_kw"]
+    assert results.summary["event_mean_kw"]["direct_control"] < limit_kw
+    assert results.summary["limit"]["direct_control"] == "missed"
+    assert default.summary["limit"].tolist() == ["missed", "held on average", "held"]
+
+
 def test_run_and_load_give_the_same_and_the_resolved_scenario_runs_again(tmp_path):
     results = run_small(out=tmp_path / "run", report=False)
     loaded = drabm.load(tmp_path / "run")

@@ -45,6 +45,16 @@ FAULTS = [
     ("[feeder]\nhomes_per_bus = 4000000000", "GB of memory"),
     ("seed = ", "is not valid TOML"),
     ("", "is empty"),
+    ("[events]", "Write it as [[events]]"),
+    ("[[events]]\nlimit_share = 90", "limit_share should be less than or equal to 5"),
+    ('[time]\ntimezone = "CST"', "Try 'America/Chicago'"),
+    ('households.model = "linear"\ncampaign.enrolled_share = 0.5', "toml: enrolment needs"),
+    ('households = { model = "linear", traits.responsive = 0 }', "the trait responsive needs"),
+    (
+        'time = { timezone = "Australia/Lord_Howe", start = 2018-10-07 }\n'
+        "record.bus_interval_minutes = 60",
+        "does not divide the day",
+    ),
     ("seed =\N{NO-BREAK SPACE}-1", "seed should be greater"),
 ]
 
@@ -67,6 +77,22 @@ def test_a_bundled_scenario_survives_being_written_out(name):
     scenario = drabm.load_scenario(name)
     assert drabm.load_scenario(scenario.to_dict()).to_dict() == scenario.to_dict()
     assert scenario.name == name
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"profiles.city": "Austin"}, "profiles.city has no effect without meter data"),
+        ({"households.bounded": True}, "households.bounded has no effect"),
+        ({"campaign.enrolled_share": 0}, "No home is enrolled"),
+        ({"events.hotter_than_c": 50}, "No event is called"),
+        ({"events.start": "20:00"}, "rebound is not seen"),
+    ],
+)
+def test_what_may_not_be_meant_is_warned_of(settings, message):
+    with pytest.warns(UserWarning, match=message):
+        results = run_small(settings | {"replicates": 1})
+    assert message in results.info["warnings"][0]
 
 
 def test_set_takes_toml_or_else_text():

@@ -95,7 +95,8 @@ def test_a_varied_key_cannot_also_be_set():
 def test_paths_and_strategies_are_found_beside_the_study(tmp_path):
     (tmp_path / "beside").mkdir()
     (tmp_path / "beside/rule.py").write_text(
-        "import numpy\nfrom drabm import Strategy\nfrom . import part\nclass Own(Strategy): pass"
+        "import numpy\nfrom drabm import Strategy\nfrom . import part\n"
+        "class Own(Strategy):\n    def price(self, now): return 0.0"
     )
     (tmp_path / "beside/part.py").write_text("")
     (tmp_path / "unused.py").write_text("")

@@ -1,0 +1,62 @@
+"""Warnings, before a run, about scenarios that are legal but may not be what was meant."""
+
+from collections.abc import Iterator
+from operator import attrgetter
+
+from drabm.scenario.programmes import Programme
+from drabm.scenario.schema import Scenario
+from drabm.weather import BUILT_IN
+from drabm.world.build import World
+from drabm.world.linear_buses import bounded_floor_warnings
+from households.presets import POPULATIONS
+
+REBOUND_SEEN_MINUTES = 120
+
+
+def cautions(world: World, programmes: list[Programme]) -> list[str]:
+    found = [*_idle_keys(world.scenario), *_about_events(world)]
+    population = world.town.population
+    if "enrolled" in population and not population["enrolled"].any():
+        found.append("No home is enrolled, so no price reaches one.")
+    if world.linear_truth:
+        found += bounded_floor_warnings(world.scenario, world.events, world.linear_truth.total_kw)
+    for programme in programmes:
+        kind, pricing = programme.strategy, programme.pricing
+        with_truth = world.town.is_linear or kind.needs_truth(pricing)
+        outlook = world.outlook(pricing, with_truth=with_truth)
+        found += [f"{programme.name}: {warning}" for warning in kind.warnings(outlook)]
+    return found
+
+
+def _about_events(world: World) -> Iterator[str]:
+    if world.scenario.events and not world.events:
+        yield "No event is called. Check the events' times and conditions, and the budget."
+    if world.events and world.town.clock.minutes - world.events[-1].end < REBOUND_SEEN_MINUTES:
+        yield (
+            "The run ends during the last event or soon after it, so some of the event or of its "
+            "rebound is not seen. Add a day to time.days, and give the event its `dates`."
+        )
+
+
+def _idle_keys(scenario: Scenario) -> Iterator[str]:
+    """Keys that were changed from their defaults, but that another setting leaves unused."""
+    linear, usual = scenario.households.model == "linear", Scenario()
+    from_table = scenario.households.population not in POPULATIONS
+    rules = [
+        (not linear, "unless households.model is linear", "households",
+         "buses shares bounded max_beta max_flexible_ratio sigma0_share zeta"),
+        (linear, "on the linear model", "households", "redraw"),
+        (scenario.profiles.source in ("synthetic", "nominal"), "without meter data", "profiles",
+         "units date_order timezone encoding metadata city building_type has_solar day"),
+        (scenario.weather.source in BUILT_IN, "on built-in weather", "weather",
+         "date_order temperature_unit"),
+        (scenario.feeder.homes_per_bus != "follow-load", "without follow-load", "feeder",
+         "kw_per_agent"),
+        (scenario.feeder.weight is not None and not linear, "with feeder.weight", "feeder",
+         "load_share"),
+        (from_table, "with a population table", "households", "placement"),
+    ]  # fmt: skip
+    for applies, reason, table, names in rules:
+        for key in (f"{table}.{name}" for name in names.split() if applies):
+            if attrgetter(key)(scenario) != attrgetter(key)(usual):
+                yield f"{key} has no effect {reason}."

@@ -20,7 +20,7 @@ reference: $(VENV)/has-drabm
 	$(BIN)/python docs/reference.py
 
 # The gridlabd package needs Python 3.12. Without one, `make bench` leaves that comparison out.
-PYTHON312 ?= python3.12
+PYTHON312 ?= $(firstword $(wildcard $(HOME)/.pyenv/versions/3.12*/bin/python) python3.12)
 
 bench: $(VENV)/has-dev
 	-$(MAKE) .venv-gridlabd/has-gridlabd

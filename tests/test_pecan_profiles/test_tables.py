@@ -18,7 +18,7 @@ CLEAN = "bus,kw,kind\n007,1200.5,café\n8,-2,flat\n"
         CLEAN.encode("utf-8-sig"),
         CLEAN.encode("cp1252"),
         CLEAN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),  # the bytes are the test id
         "Loads, in kW\n\n Bus ; KW ;Kind;\n007; 1.200,5 ;café;\n;;;\n8;\u22122;flat;\n",
         ',bus,kw,kind\n0,007,"1,200.5",café\n,bus,kw,kind\n1,8,(2),flat\n',
     ],

@@ -44,7 +44,7 @@ class _Controller(Strategy):
     def __init__(self, outlook: Outlook) -> None:
         super().__init__(outlook)
         self.action: Any = 0.0
-        self.peak_kw = _peak_kw(outlook)
+        self.peak_kw = outlook.peak_kw
         self._bounds = _price_bounds(outlook, self.events_only)
         self._reading_kw, self._next_reading_minute = float(outlook.forecast_kw[0]), 0
         self._mean_price = 0.0
@@ -99,7 +99,7 @@ def default_reward(model: FeederModel, now: Moment) -> float:
     outlook, event = model.utility.outlook, now.event
     excess_kw = max(event.sign * (model.p0_kw[0] - event.limit_kw), 0.0) if event else 0.0
     price = _mean_over_buses(outlook, np.abs(model.utility.adjustment[0]))
-    return -(100 * excess_kw / _peak_kw(outlook) + _PRICE_WEIGHT * price / outlook.tariff.retail)
+    return -(100 * excess_kw / outlook.peak_kw + _PRICE_WEIGHT * price / outlook.tariff.retail)
 
 
 class FeederEnv(gymnasium.Env):
@@ -234,10 +234,6 @@ def _price_bounds(outlook: Outlook, events_only: bool) -> tuple[float, float]:
     only_caps = events_only and all(event.sign > 0 for event in outlook.events)
     lowest = tariff.lowest_under_a_cap if only_caps else tariff.lowest_adjustment
     return lowest, tariff.max_adjustment
-
-
-def _peak_kw(outlook: Outlook) -> float:
-    return float(np.abs(outlook.forecast_kw).max())
 
 
 def _mean_over_buses(outlook: Outlook, price: np.ndarray) -> float:

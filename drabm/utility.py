@@ -29,7 +29,6 @@ class Utility(mesa.Agent):
         )
         self.adjustment = np.zeros((outlook.replicates, len(outlook.buses)))
         self._listens = kind.observe is not Strategy.observe
-        self._bus_share = outlook.nominal_kw / outlook.nominal_kw.sum()
         self._silent = np.zeros(outlook.replicates, bool)
         self._signal: Signal | None = None
         self._events_over = 0
@@ -115,6 +114,6 @@ class Utility(mesa.Agent):
     def _regulated(self, adjustment: np.ndarray) -> np.ndarray:
         tariff = self.outlook.tariff
         if not self.outlook.pricing.by_bus:
-            adjustment[:] = (adjustment * self._bus_share).sum(axis=1, keepdims=True)
+            adjustment[:] = (adjustment * self.outlook.bus_share).sum(axis=1, keepdims=True)
         np.clip(adjustment, tariff.lowest_adjustment, tariff.max_adjustment, out=adjustment)
         return np.where(self._silent[:, None], self.adjustment, adjustment)

@@ -56,8 +56,7 @@ class FirmCap(Strategy):
         super().__init__(outlook)
         self.settings: FirmCapSettings = vars(outlook.pricing)["firm_cap"]
         self.beta_hat, self.event = beta_hat(outlook), Event(0, 0, 0.0)
-        self.peak_kw = float(np.abs(outlook.forecast_kw).max())
-        self.bus_share = outlook.nominal_kw / outlook.nominal_kw.sum()
+        self.peak_kw = outlook.peak_kw
 
         self.interval, delay = outlook.pricing.interval_minutes, outlook.meter.delay_minutes
         self.lag_minutes = delay + (self.interval + 1) // 2  # from a reading to the prices it sets
@@ -195,7 +194,7 @@ class FirmCap(Strategy):
 
     def _bus_prices(self, now: Moment) -> np.ndarray:
         """InPO's resting prices, at the multiplier that gives this level on average."""
-        problem, share = self.problem, self.bus_share
+        problem, share = self.problem, self.outlook.bus_share
         mean_x = problem.retail * np.expm1(problem.sign * self.level)
         d_pre = self.outlook.forecast_bus_kw[now.minute] / self.outlook.power_base_kw
         idle_x = -problem.gradient(np.zeros(1), np.zeros(()), d_pre) / problem.curvature

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -70,3 +71,13 @@ class Outlook:
     seed: int
     replicates: int = 1  # how many this instance prices at once
     truth: Truth | None = None
+
+    @cached_property
+    def peak_kw(self) -> float:
+        """The forecast's largest flow, in either direction."""
+        return float(np.abs(self.forecast_kw).max())
+
+    @cached_property
+    def bus_share(self) -> np.ndarray:
+        """Each bus's share of the nominal load."""
+        return self.nominal_kw / self.nominal_kw.sum()

@@ -156,9 +156,8 @@ def linearised(
 def rough_beta(outlook: Outlook) -> np.ndarray:
     """The sensitivities that are assumed of homes with appliances, to size the steps."""
     retail = outlook.tariff.retail / outlook.tariff.wholesale
-    share = outlook.nominal_kw / outlook.nominal_kw.sum()
-    return ROUGH_ELASTICITY * _peak_pu(outlook) / retail * share
+    return ROUGH_ELASTICITY * _peak_pu(outlook) / retail * outlook.bus_share
 
 
 def _peak_pu(outlook: Outlook) -> float:
-    return float(np.abs(outlook.forecast_kw).max()) / outlook.power_base_kw
+    return outlook.peak_kw / outlook.power_base_kw

@@ -32,7 +32,7 @@ def expected_bus_kw(town: Town, priced: Sequence[Event] = (), adjustment: float 
     signs = np.zeros(town.clock.minutes, int)
     for event in priced:
         signs[event.start : event.end] = event.sign
-    signals = {0: None, 1: Signal(adjustment), -1: Signal(-min(adjustment, _deepest_cut(town)))}
+    signals = {0: None} | {sign: Signal(x) for sign, x in _price_steps(town, adjustment).items()}
     expected = np.empty((3, town.clock.minutes, len(town.feeder.buses)), np.float32)
     share = np.full(len(replicates), 1 / len(replicates))
     for minute, sign in enumerate(signs.tolist()):
@@ -41,8 +41,10 @@ def expected_bus_kw(town: Town, priced: Sequence[Event] = (), adjustment: float 
     return expected
 
 
-def _deepest_cut(town: Town) -> float:
-    return -town.scenario.tariff.lowest_adjustment or town.scenario.tariff.retail
+def _price_steps(town: Town, adjustment: float) -> dict[int, float]:
+    """The probing price by an event's sign: a rise under a cap, and a cut under a floor."""
+    deepest_cut = -town.scenario.tariff.lowest_adjustment or town.scenario.tariff.retail
+    return {1: adjustment, -1: -min(adjustment, deepest_cut)}
 
 
 def smoothed(by_minute: np.ndarray, axis: int = 0) -> np.ndarray:
@@ -69,6 +71,6 @@ def probed_beta_kw(town: Town, events: Sequence[Event], adjustment: float) -> np
     if not events:
         return np.zeros(len(town.feeder.buses))
     fall_kw = net_kw(expected_bus_kw(town)) - net_kw(expected_bus_kw(town, events, adjustment))
-    steps = {1: adjustment, -1: -min(adjustment, _deepest_cut(town))}
+    steps = _price_steps(town, adjustment)
     slopes = [fall_kw[event.start : event.end] / steps[event.sign] for event in events]
     return np.maximum(np.concatenate(slopes).mean(axis=0, dtype=float), 0)
